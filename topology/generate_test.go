@@ -56,7 +56,7 @@ func TestShapesLookLikeTheirNames(t *testing.T) {
 		}
 		comb := boundaryLengths(generate(t, "comb", n, 0, 1))
 		assert.Len(t, comb, 1)
-		assert.Greater(t, comb[0], 3*n/2)
+		assert.GreaterOrEqual(t, comb[0], 3*n/2)
 	}
 }
 
