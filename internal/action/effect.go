@@ -1,0 +1,110 @@
+package action
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/bits"
+	"strings"
+
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Effect writes the outcome into e, reusing its buffers.
+func (f *Frame) Effect(e *pb.Effect) *pb.Effect {
+	e.Memory, e.Slots = e.Memory[:0], e.Slots[:0]
+	if f.MemoryChanged {
+		e.Memory = append(e.Memory, f.Memory...)
+	}
+	for w := f.Written; w != 0; w &= w - 1 {
+		e.Slots = append(e.Slots, f.Slot(bits.TrailingZeros32(w))...)
+	}
+	e.Written, e.Flips, e.Lead, e.Halt, e.Failure = f.Written, f.Flips, f.Lead, f.Halt, f.Failure
+	e.Coins, e.Move = f.usedCoins(), nil
+	if f.Move.Kind != pb.Move_NONE {
+		e.Move = f.Move.Proto()
+	}
+	return e
+}
+
+func (f *Frame) usedCoins() uint64 { return f.Coins & (1<<min(f.Flips, 64) - 1) }
+
+// Matches reports whether the outcome is e.
+func (f *Frame) Matches(e *pb.Effect) bool {
+	if f.Written != e.Written || f.Move != MoveOf(e.Move) || f.Flips != e.Flips || f.usedCoins() != e.Coins ||
+		f.Lead != e.Lead || f.Halt != e.Halt || f.Failure != e.Failure ||
+		f.MemoryChanged != (len(e.Memory) > 0) || f.MemoryChanged && !bytes.Equal(f.Memory, e.Memory) {
+		return false
+	}
+	rest := e.Slots
+	for w := f.Written; w != 0; w &= w - 1 {
+		var ok bool
+		if rest, ok = bytes.CutPrefix(rest, f.Slot(bits.TrailingZeros32(w))); !ok {
+			return false
+		}
+	}
+	return len(rest) == 0
+}
+
+// Fits returns an error unless e has the sizes of p's memory and slots.
+func (p *Program) Fits(e *pb.Effect) error {
+	if e == nil || len(e.Memory) != 0 && len(e.Memory) != p.Memory.Size || e.Written >= 1<<(2*Ports) ||
+		len(e.Slots) != bits.OnesCount32(e.Written)*p.Slot.Size {
+		return errors.New("its record does not fit the algorithm's memory and slots")
+	}
+	if m := e.Move; m != nil && (m.Kind < pb.Move_EXPAND || m.Kind > pb.Move_PULL || m.Port >= Ports) {
+		return errors.New("its record names no known movement")
+	}
+	return nil
+}
+
+// Load makes e the outcome without running the algorithm; e must fit. Writes to
+// facing slots that are not there are dropped. A movement that the model does
+// not allow is an error.
+func (f *Frame) Load(e *pb.Effect) error {
+	f.reset()
+	if m := MoveOf(e.Move); m.Kind != pb.Move_NONE {
+		if why := f.forbids(m); why != "" {
+			return fmt.Errorf("it moves through port %d, but %s", m.Port, why)
+		}
+		f.Move = m
+		clear(f.scratch)
+	}
+	f.MemoryChanged = copy(f.Memory, e.Memory) > 0
+	rest := e.Slots
+	for w := e.Written; w != 0; w &= w - 1 {
+		bit := bits.TrailingZeros32(w)
+		rest = rest[copy(f.Slot(bit), rest):]
+		if bit < Ports || f.Links[bit-Ports].Shape.Bonded() {
+			f.Written |= 1 << bit
+		}
+	}
+	f.Flips, f.Coins, f.Lead, f.Halt, f.Failure = e.Flips, e.Coins, e.Lead, e.Halt, e.Failure
+	return nil
+}
+
+// Describe puts e, which must fit, into words.
+func (p *Program) Describe(e *pb.Effect) string {
+	var parts []string
+	add := func(when bool, format string, args ...any) {
+		if when {
+			parts = append(parts, fmt.Sprintf(format, args...))
+		}
+	}
+	if len(e.Memory) > 0 {
+		add(true, "memory %s", p.Memory.Format(e.Memory))
+	}
+	rest := e.Slots
+	for w := e.Written; w != 0; w &= w - 1 {
+		bit := bits.TrailingZeros32(w)
+		add(true, "%s slot %d %s", [2]string{"own", "facing"}[bit/Ports], bit%Ports, p.Slot.Format(rest))
+		rest = rest[p.Slot.Size:]
+	}
+	add(e.Move != nil, "%s through port %d", strings.ToLower(e.Move.GetKind().String()), e.Move.GetPort())
+	add(e.Flips > 0, "coins %0*b", min(e.Flips, 64), e.Coins)
+	add(e.Lead, "leads")
+	add(e.Halt, "halts")
+	add(e.Failure != "", "%s", e.Failure)
+	add(len(parts) == 0, "nothing")
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,191 @@
+// Package action runs one action of an algorithm on one particle's view, and
+// notes what it read and wrote. Every engine runs actions through it, so they
+// cannot differ in what an action means.
+package action
+
+import (
+	"bytes"
+	"fmt"
+	"math/bits"
+	"unsafe"
+
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Self is a particle's state beside its memory and slots.
+type Self struct {
+	Draws   uint64 // actions that have flipped coins
+	TailDir uint8  // local direction from head to tail, or NoTail
+	Leader  bool
+	Halted  bool
+}
+
+// Frame is the view of one action. The action writes to copies, so an engine
+// can run it, look at the outcome, and then commit it or let it go.
+type Frame struct {
+	Program *Program
+
+	// The engine sets these before Run.
+	Self   Self
+	Stored []byte       // the local memory
+	Slots  []byte       // holds the particle's slots and those that face them
+	First  int32        // the index in Slots of the slot of port 0
+	Links  *[Ports]Link // what lies beyond each port
+	Coins  uint64       // the coming coin flips, from the lowest bit up
+	Graph  bool         // no geometry, so no movement
+	Notes  *[]string    // if not nil, receives what the algorithm says of the action
+
+	// The outcome.
+	Memory        []byte
+	MemoryChanged bool
+	Read          uint32 // a bit for each port
+	Written       uint32 // see pb.Effect.Written
+	Move          Move
+	Flips         uint32
+	Lead, Halt    bool
+	Failure       string
+
+	size    uintptr // of a slot
+	scratch []byte  // the written slots, by their bit
+	calls   int
+}
+
+// maxCalls ends an action that loops for ever over its ports.
+const maxCalls = 1 << 22
+
+// Init prepares f for actions of p.
+func (f *Frame) Init(p *Program) {
+	f.Program, f.size = p, uintptr(p.Slot.Size)
+	f.Memory, f.scratch = Bytes(p.Memory.Size), Bytes(2*Ports*p.Slot.Size)
+}
+
+func (f *Frame) reset() {
+	copy(f.Memory, f.Stored)
+	f.Read, f.Written, f.Move, f.Flips, f.calls = 0, 0, Move{}, 0, 0
+	f.MemoryChanged, f.Lead, f.Halt, f.Failure = false, false, false, ""
+}
+
+// Run runs one action, and reports whether it is worth committing: whether it
+// changed something, flipped a coin or failed.
+func (f *Frame) Run() bool {
+	f.reset()
+	f.guarded(Step{})
+	return f.MemoryChanged || f.Written != 0 || f.Move.Kind != 0 || f.Flips != 0 || f.Lead || f.Halt || f.Failure != ""
+}
+
+// RunPassive runs the passive side of a handover, which m describes as if this
+// particle had chosen it. patch holds those of its slots that the mover's action
+// may have changed.
+func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
+	f.reset()
+	for _, s := range patch {
+		f.Write(uint8(s.Port))
+		copy(f.Slot(int(s.Port)), s.Value)
+	}
+	f.Move = m
+	f.guarded(Step{Passive: true})
+}
+
+func (f *Frame) guarded(s Step) {
+	defer func() {
+		if r := recover(); r != nil {
+			f.fail(r)
+		}
+	}()
+	if !s.Passive {
+		f.Program.Act(f, Offsets{})
+	}
+	if f.Move.Handover() {
+		s.Handover, s.Partner = true, f.partner()
+	}
+	own := uint32(0)
+	if f.Move.Kind != pb.Move_NONE {
+		own = f.move(s)
+	}
+	f.Program.Memory.clean(f.Memory)
+	f.MemoryChanged = !bytes.Equal(f.Memory, f.Stored)
+	for w := f.Written; w != 0; w &= w - 1 {
+		bit := bits.TrailingZeros32(w)
+		slot := f.Slot(bit)
+		f.Program.Slot.clean(slot)
+		if own>>bit&1 != 0 {
+			if IsZero(slot) {
+				f.Written &^= 1 << bit
+			}
+		} else if bytes.Equal(slot, f.stored(bit)) {
+			f.Written &^= 1 << bit
+		}
+	}
+}
+
+// fail turns a panic into an outcome that changes nothing.
+func (f *Frame) fail(r any) {
+	read, flips := f.Read, f.Flips
+	f.reset()
+	f.Read, f.Flips = read, flips
+	if text, ok := r.(illegal); ok {
+		f.Failure = string(text)
+	} else {
+		f.Failure = fmt.Sprintf("panic: %v%s", r, panicSite())
+	}
+}
+
+// Commit writes the outcome, but for the links, into the storage that the frame
+// was given. It returns the particle's new Self.
+func (f *Frame) Commit() Self {
+	s := f.Self
+	copy(f.Stored, f.Memory)
+	if f.Move.Kind != pb.Move_NONE {
+		size := int(f.size)
+		clear(f.Slots[int(f.First)*size:][:Ports*size])
+		s.TailDir = f.Move.TailDir()
+	}
+	for w := f.Written; w != 0; w &= w - 1 {
+		bit := bits.TrailingZeros32(w)
+		copy(f.stored(bit), f.Slot(bit))
+	}
+	if f.Flips != 0 {
+		s.Draws++
+	}
+	s.Leader, s.Halted = s.Leader || f.Lead, s.Halted || f.Halt
+	return s
+}
+
+// Slot returns the action's copy of the slot with the given bit of Written.
+func (f *Frame) Slot(bit int) []byte {
+	size := int(f.size)
+	return f.scratch[bit*size : (bit+1)*size]
+}
+
+// Current returns the slot with the given bit as the action leaves it.
+func (f *Frame) Current(bit int) []byte {
+	if f.Written>>bit&1 != 0 || bit < Ports && f.Move.Kind != pb.Move_NONE {
+		return f.Slot(bit)
+	}
+	return f.stored(bit)
+}
+
+func (f *Frame) stored(bit int) []byte {
+	index, size := int(f.First)+bit, int(f.size)
+	if bit >= Ports {
+		index = int(f.Links[bit-Ports].Slot)
+	}
+	return f.Slots[index*size : (index+1)*size]
+}
+
+// Pointer returns the address of the first byte of b.
+func Pointer(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
+
+// Coins returns the coin flips of a particle's next action that flips any. The
+// stream depends only on how many such actions it has committed, so an attempt
+// that is run again sees the same coins.
+func Coins(seed uint64, particle int32, draws uint64) uint64 {
+	return Mix(Mix(seed+uint64(particle)*0x9e3779b97f4a7c15) ^ (draws+1)*0xd1342543de82ef95)
+}
+
+// Mix is the SplitMix64 finaliser: a bijection that spreads every input bit.
+func Mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,83 @@
+package action
+
+import (
+	"fmt"
+	"strings"
+
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Step tells a particle of the movement that it has just taken part in.
+type Step struct {
+	Handover bool
+	Passive  bool
+	Partner  uint8 // after a handover, the port between the node that changed hands and the other particle
+}
+
+// Choose makes m the action's movement.
+func (f *Frame) Choose(m Move) {
+	f.touch(m.Port)
+	if f.Move.Kind != pb.Move_NONE {
+		Illegal("it moves twice")
+	}
+	if why := f.forbids(m); why != "" {
+		Illegal("%s through port %d, but %s", strings.ToLower(m.Kind.String()), m.Port, why)
+	}
+	f.Move = m
+}
+
+// forbids returns why the model does not allow m, or "".
+func (f *Frame) forbids(m Move) string {
+	expanded, beyond := f.Self.TailDir != NoTail, f.Links[m.Port].Shape
+	switch {
+	case f.Graph:
+		return "a graph has no empty nodes to move into"
+	case m.Grows() && expanded:
+		return "it is expanded"
+	case !m.Grows() && !expanded:
+		return "it is contracted"
+	case beyond == Absent:
+		return "it has no tail"
+	case m.Kind == pb.Move_EXPAND && beyond != Empty:
+		return "that node is occupied"
+	case m.Kind == pb.Move_PUSH && beyond != Head && beyond != Tail:
+		return "no expanded neighbour is there"
+	case m.Kind == pb.Move_PULL && beyond != Contracted:
+		return "no contracted neighbour is there"
+	}
+	return ""
+}
+
+// HaltedPartner is the failure of a handover with a particle that has halted.
+func HaltedPartner(m Move) string {
+	return fmt.Sprintf("illegal action: %s through port %d, but that neighbour has halted", strings.ToLower(m.Kind.String()), m.Port)
+}
+
+// Fail replaces the outcome by a failure.
+func (f *Frame) Fail(text string) { f.fail(illegal(text)) }
+
+// partner returns the mover's port towards the passive particle after a
+// handover. After a push that depends on how the neighbour lies.
+func (f *Frame) partner() uint8 {
+	if f.Move.Kind == pb.Move_PULL {
+		return f.Move.Inward(f.Self.TailDir) % 6
+	}
+	return f.Links[f.Move.Port].Other
+}
+
+// move renames the particle's slots for its movement, and lets it mend them.
+// It returns the bits of Written that are now relative to zero.
+func (f *Frame) move(s Step) uint32 {
+	for bit := range Ports {
+		f.copyOf(bit)
+	}
+	before := f.Self.TailDir
+	clear(f.Slot(int(f.Move.Inward(before))))
+	Shift(f.Move, f.scratch[:Ports*f.size])
+	if f.Program.Moved != nil {
+		f.Self.TailDir = f.Move.TailDir()
+		defer func() { f.Self.TailDir = before }()
+		f.Program.Moved(f, Offsets{}, s)
+	}
+	return 1<<Ports - 1
+}

@@ -1,0 +1,163 @@
+package action
+
+import (
+	"fmt"
+	"reflect"
+	"unsafe"
+
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// stage is the first byte of the memory of a program made by Then. The first
+// byte of each slot is the flag of the leader's broadcast.
+type stage uint8
+
+const (
+	electing stage = iota
+	waiting        // the election has halted here, and the broadcast has not come yet
+	informed
+)
+
+func (s stage) String() string { return [...]string{"electing", "waiting", "informed"}[s] }
+
+// WithBroadcast completes an election: the leader's broadcast halts everyone.
+func WithBroadcast(contest *Program) *Program {
+	p := compose(contest, &Program{
+		Name: contest.Name, Summary: contest.Summary, General: true, ExpandedStart: true,
+		Act:   func(f *Frame, _ Offsets) { f.Halt = true },
+		State: func([]byte) string { return "non-leader" },
+		Look:  Look{States: []string{"non-leader"}},
+	})
+	p.contest = contest
+	return p
+}
+
+// Then returns the program in which each particle runs next from the moment
+// that the leader's broadcast reaches it.
+func Then(election, next *Program) (*Program, error) {
+	if election.contest == nil {
+		return nil, fmt.Errorf("%s cannot come first: it is not just an election (its rules need Candidate)", election.Name)
+	}
+	if next.Candidate != nil {
+		return nil, fmt.Errorf("%s cannot follow %s: it elects a leader itself", next.Name, election.Name)
+	}
+	return compose(election.contest, next), nil
+}
+
+// stages runs one program after the other, each on its own part of memory and slots.
+type stages struct {
+	first, next     *Program
+	firstAt, nextAt Offsets
+}
+
+func compose(first, next *Program) *Program {
+	p := &Program{
+		Name: next.Name, Summary: next.Summary, Given: next,
+		General: first.General && next.General, ExpandedStart: first.ExpandedStart && next.ExpandedStart,
+		Memory: Layout{Size: 1, Fields: []Field{{"stage", 0, 1, reflect.Uint8, valueNames(reflect.TypeFor[stage]())}}},
+		Slot:   Layout{Size: 1, Fields: []Field{{"elected", 0, 1, reflect.Bool, nil}}},
+	}
+	s := &stages{first: first, next: next}
+	s.firstAt = Offsets{p.Memory.extend(first.Memory, ""), p.Slot.extend(first.Slot, "")}
+	s.nextAt = Offsets{p.Memory.extend(next.Memory, next.Name+"."), p.Slot.extend(next.Slot, next.Name+".")}
+	isInformed := func(m []byte) bool { return stage(m[0]) >= informed }
+	p.Act, p.Moved, p.Accepts = s.act, s.moved, s.accepts
+	p.Look = first.Look.then(next.Look, s.firstAt, s.nextAt, isInformed)
+	p.Candidate = func(m []byte) bool { return !isInformed(m) && first.Candidate(m[s.firstAt.Memory:]) }
+	p.State = func(m []byte) string {
+		if isInformed(m) {
+			return next.State(m[s.nextAt.Memory:])
+		}
+		return first.State(m[s.firstAt.Memory:])
+	}
+	for i, part := range []*Program{first, next} {
+		at := [2]Offsets{s.firstAt, s.nextAt}[i]
+		// An invariant speaks of its own stage's actions only.
+		within := func(c Check) Check {
+			return Check{c.Name, func(sys System, base Offsets, acted int) (string, []int) {
+				if acted >= 0 && isInformed(sys.Memory(acted)) != (i == 1) {
+					return "", nil
+				}
+				return c.Holds(sys, base.plus(at), acted)
+			}}
+		}
+		for _, c := range part.Invariants {
+			p.Invariants = append(p.Invariants, within(c))
+		}
+		for _, c := range part.Goals {
+			p.Goals = append(p.Goals, within(c))
+		}
+		for _, m := range part.Metrics {
+			p.Metrics = append(p.Metrics, Metric{m.Name, func(sys System, base Offsets) float64 { return m.Measure(sys, base.plus(at)) }})
+		}
+	}
+	return p
+}
+
+func (s *stages) accepts(shape topology.Shape) error {
+	for _, p := range []*Program{s.first, s.next} {
+		if p.Accepts != nil {
+			if err := p.Accepts(shape); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *stages) act(f *Frame, _ Offsets) {
+	now := (*stage)(Pointer(f.Memory))
+	// A particle that can see the broadcast stops electing before anything else,
+	// since its informed neighbours may be moving already.
+	if *now < informed && (f.Self.Leader || hears(f)) {
+		*now = informed
+		f.Note("passes on the news that a leader is elected")
+		clear(f.Memory[s.firstAt.Memory:][:s.first.Memory.Size])
+		s.broadcast(f)
+	}
+	switch *now {
+	case electing:
+		if s.first.Act(f, s.firstAt); f.Halt {
+			*now, f.Halt = waiting, false
+		}
+	case waiting:
+	default:
+		s.next.Act(f, s.nextAt)
+	}
+}
+
+func ports(f *Frame) uint8 {
+	if f.Self.TailDir == NoTail {
+		return 6
+	}
+	return Ports
+}
+
+func hears(f *Frame) bool {
+	for port := range ports(f) {
+		if slot := f.Theirs(port); slot != nil && *(*bool)(slot) {
+			return true
+		}
+	}
+	return false
+}
+
+// broadcast raises the flag on every port, and drops the election's tokens there.
+func (s *stages) broadcast(f *Frame) {
+	for port := range ports(f) {
+		slot := unsafe.Slice((*byte)(f.Write(port)), f.size)
+		slot[0] = 1
+		clear(slot[s.firstAt.Slot:][:s.first.Slot.Size])
+	}
+}
+
+func (s *stages) moved(f *Frame, _ Offsets, step Step) {
+	part, at := s.first, s.firstAt
+	if stage(f.Memory[0]) >= informed {
+		part, at = s.next, s.nextAt
+		s.broadcast(f)
+	}
+	if part.Moved != nil {
+		part.Moved(f, at, step)
+	}
+}

@@ -1,0 +1,112 @@
+package particle
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// Invariant is a claim that the observer checks after each action, once for
+// each particle that took part in it. To keep long runs fast, it should look
+// only near that particle.
+type Invariant[M, S comparable] struct {
+	Name  string
+	Check func(s System[M, S], acted int) *Violation
+}
+
+// Goal is a claim that the observer checks once all particles have halted.
+type Goal[M, S comparable] struct {
+	Name  string
+	Check func(s System[M, S]) *Violation
+}
+
+// Metric is a number that the observer measures at the end of a run.
+type Metric[M, S comparable] struct {
+	Name    string
+	Measure func(s System[M, S]) float64
+}
+
+// Violation says why a claim is false. A check returns nil if it holds.
+type Violation struct {
+	message   string
+	particles []int
+}
+
+// Violated returns a violation that concerns the given particles.
+func Violated(particles []int, format string, args ...any) *Violation {
+	return &Violation{fmt.Sprintf(format, args...), particles}
+}
+
+func (v *Violation) unpack() (string, []int) {
+	switch {
+	case v == nil:
+		return "", nil
+	case v.message == "":
+		return "the claim is false", v.particles
+	}
+	return v.message, v.particles
+}
+
+// System is the observer's view of all particles, numbered from 0. Only checks
+// and metrics receive one; an action never does.
+type System[M, S comparable] struct {
+	s  action.System
+	at action.Offsets
+}
+
+// N returns the number of particles.
+func (s System[M, S]) N() int { return s.s.N() }
+
+// Start returns the shape that the run began with, or nil on a graph. Do not change it.
+func (s System[M, S]) Start() topology.Shape { return s.s.Start() }
+
+// Place returns where particle i is.
+func (s System[M, S]) Place(i int) topology.Place { return s.s.Place(i) }
+
+// Direction returns the lattice direction of one of particle i's ports.
+func (s System[M, S]) Direction(i int, port Port) topology.Dir { return s.s.Direction(i, uint8(port)) }
+
+// Leader reports whether particle i leads.
+func (s System[M, S]) Leader(i int) bool { return s.s.Self(i).Leader }
+
+// Halted reports whether particle i has halted.
+func (s System[M, S]) Halted(i int) bool { return s.s.Self(i).Halted }
+
+// Memory returns particle i's local memory.
+func (s System[M, S]) Memory(i int) M { return load[M](s.s.Memory(i), s.at.Memory) }
+
+// Slot returns particle i's own slot on port.
+func (s System[M, S]) Slot(i int, port Port) S { return load[S](s.s.Slot(i, uint8(port)), s.at.Slot) }
+
+// Neighbour returns the particle beyond one of particle i's ports, and its port of that bond.
+func (s System[M, S]) Neighbour(i int, port Port) (j int, facing Port, bonded bool) {
+	j, p, bonded := s.s.Neighbour(i, uint8(port))
+	return j, Port(p), bonded
+}
+
+// load copies a T out of b, which need not be aligned.
+func load[T any](b []byte, offset uintptr) (v T) {
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(&v)), unsafe.Sizeof(v)), b[offset:])
+	return v
+}
+
+func (r Rules[M, S]) eraseChecks(p *action.Program) {
+	for _, c := range r.Invariants {
+		p.Invariants = append(p.Invariants, action.Check{Name: c.Name,
+			Holds: func(s action.System, at action.Offsets, acted int) (string, []int) {
+				return c.Check(System[M, S]{s, at}, acted).unpack()
+			}})
+	}
+	for _, c := range r.Goals {
+		p.Goals = append(p.Goals, action.Check{Name: c.Name,
+			Holds: func(s action.System, at action.Offsets, _ int) (string, []int) {
+				return c.Check(System[M, S]{s, at}).unpack()
+			}})
+	}
+	for _, m := range r.Metrics {
+		p.Metrics = append(p.Metrics, action.Metric{Name: m.Name,
+			Measure: func(s action.System, at action.Offsets) float64 { return m.Measure(System[M, S]{s, at}) }})
+	}
+}
