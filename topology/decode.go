@@ -29,13 +29,13 @@ var (
 // decode is the one place that turns a file's bytes into text: UTF-8, with \n
 // line endings, and plain forms of typographic characters.
 func decode(r io.Reader) (string, error) {
-	var all strings.Builder
+	size := int64(4096)
 	if f, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 			if info.Size() > maxFileSize {
 				return "", errTooLarge
 			}
-			all.Grow(int(info.Size()))
+			size = info.Size() + 1
 		}
 	}
 	limited := &io.LimitedReader{R: r, N: maxFileSize + 1}
@@ -50,13 +50,14 @@ func decode(r io.Reader) (string, error) {
 	} else if bytes.IndexByte(head, 0) >= 0 {
 		return "", errBinary
 	}
-	if _, err := io.Copy(&all, source); err != nil {
+	chunks, err := readChunks(source, size)
+	if err != nil {
 		return "", err
 	}
 	if limited.N == 0 {
 		return "", errTooLarge
 	}
-	text := strings.TrimPrefix(all.String(), "\ufeff")
+	text := strings.TrimPrefix(strings.Join(chunks, ""), "\ufeff")
 	if strings.Contains(text, "\x00") {
 		return "", errBinary
 	}
@@ -70,7 +71,32 @@ func decode(r io.Reader) (string, error) {
 	if strings.Contains(text, "\r") {
 		text = lineEndings.Replace(text)
 	}
-	return strings.Map(plainRune, text), nil
+	return unfence(strings.Map(plainRune, text)), nil
+}
+
+// readChunks reads all of r, starting with a chunk of the given size. One growing
+// buffer would copy an endless stream many times before it reached the limit.
+func readChunks(r io.Reader, size int64) (chunks []string, err error) {
+	for ; err == nil; size = min(2*size, 1<<24) {
+		var chunk strings.Builder
+		chunk.Grow(int(size))
+		if _, err = io.CopyN(&chunk, r, size); chunk.Len() > 0 {
+			chunks = append(chunks, chunk.String())
+		}
+	}
+	if err != io.EOF {
+		return nil, err
+	}
+	return chunks, nil
+}
+
+// unfence drops the Markdown fence round pasted text; every line keeps its number.
+func unfence(text string) string {
+	body, closed := strings.CutSuffix(strings.TrimRight(text, " \n"), "\n```")
+	if start := strings.IndexByte(body, '\n'); closed && start >= 0 && strings.HasPrefix(body, "```") {
+		return body[start:]
+	}
+	return text
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -23,6 +24,9 @@ func onlyMarks(text string) bool {
 	return strings.Trim(text, allMarks+" \t") == "" && strings.TrimSpace(text) != ""
 }
 
+// hasMarks reports whether some marks stand alone in text, not inside a word.
+func hasMarks(text string) bool { return slices.ContainsFunc(strings.Fields(text), onlyMarks) }
+
 // isDrawing weighs rows of marks against rows with digits, so that a file with
 // a mistake still gets the message of its own format.
 func isDrawing(text string) bool {
@@ -35,8 +39,8 @@ func isDrawing(text string) bool {
 			if len(l.text) > maxRowLength || !title(l.text) {
 				lead--
 			}
-		} else if slices.ContainsFunc(strings.Fields(l.text[:min(len(l.text), 80)]), onlyMarks) && !strings.ContainsAny(l.text, "yY") {
-			lead++
+		} else if start := fmt.Sprintf("%.80s", strings.TrimSpace(l.text)); hasMarks(start) && !strings.ContainsAny(start, "yY") {
+			lead++ // and not for the header "x y"
 		}
 	}
 	return lead > 0
@@ -45,7 +49,7 @@ func isDrawing(text string) bool {
 // drawnTail is an arrow, waiting for the whole drawing to be read.
 type drawnTail struct {
 	Place
-	line line
+	line int
 }
 
 func parseDrawing(text string, c *collector) error {
@@ -60,10 +64,13 @@ func parseDrawing(text string, c *collector) error {
 			origin.line++ // a comment is no row
 			continue
 		}
-		if !started && word.MatchString(l.text) && !slices.ContainsFunc(strings.Fields(l.text), onlyMarks) {
+		if !started && word.MatchString(l.text) && !hasMarks(l.text) {
 			continue // a title
 		}
-		row, _, _ := strings.Cut(l.text, "# ")
+		row, note, _ := strings.Cut(l.text, "# ")
+		if !word.MatchString(note) {
+			row = l.text // no comment: the # may be meant as a particle
+		}
 		column := 0
 		for _, r := range strings.TrimRight(row, " \t") {
 			column++
@@ -87,7 +94,7 @@ func parseDrawing(text string, c *collector) error {
 			}
 			v := Node{int32(twiceX / 2), int32(y)}
 			if d := slices.Index(arrows, r); d >= 0 {
-				if tails = append(tails, drawnTail{Place{v.Step(Dir(d)), v}, l}); len(tails) > MaxParticles {
+				if tails = append(tails, drawnTail{Place{v.Step(Dir(d)), v}, l.number}); len(tails) > MaxParticles {
 					return errTooMany
 				}
 			} else if err := c.add(l.number, Place{v, v}, ""); err != nil {
@@ -106,7 +113,7 @@ func attachTails(s Shape, tails []drawnTail) error {
 	for _, t := range tails {
 		i, ok := heads[t.Head]
 		if !ok || s[i].Expanded() {
-			return t.line.errorf("the arrow at %v points to no head of its own", t.Tail)
+			return fmt.Errorf("line %d: the arrow at %v points to no head of its own", t.line, t.Tail)
 		}
 		s[i] = t.Place
 	}

@@ -24,7 +24,8 @@ func jsonPlace(v any) (Place, error) {
 				others--
 			}
 		}
-		return others == 0 && object[keys[0]] != nil
+		_, placed := object[keys[0]]
+		return placed && others == 0
 	}
 	switch {
 	case uses("x", "y", "tail_x", "tail_y"):

@@ -12,6 +12,9 @@ const (
 	maxPreamble = 1000
 )
 
+// summaryLabels mark a spreadsheet's last row, whose numbers could pass for data.
+var summaryLabels = []string{"total", "totals", "grand total", "sum", "mean", "average"}
+
 // schema says which columns a kind of table has. The first two are required, and
 // are all that a table without a header may hold.
 type schema struct {
@@ -212,11 +215,13 @@ func (t *table) parse(text string, values []string) error {
 	// Without the header's own separator, nothing shows which value was left out.
 	shifted := len(fields) < len(t.layout) && (sep == ' ' || sep != t.sep) && slices.Contains(t.layout[:len(fields)], -1)
 	if len(fields) > len(t.layout) || shifted {
-		return fmt.Errorf("%s has %d values, but the header has %d columns", excerpt(text), len(fields), len(t.layout))
+		return fmt.Errorf("%s does not fit the header: expected %d values, found %d", excerpt(text), len(t.layout), len(fields))
 	}
 	for i, f := range fields {
 		if c := t.layout[i]; c >= 0 {
 			values[c] = f
+		} else if slices.ContainsFunc(summaryLabels, func(s string) bool { return strings.EqualFold(s, strings.TrimSuffix(f, ":")) }) {
+			return fmt.Errorf("%s looks like a summary of the other rows: remove it", excerpt(text))
 		}
 	}
 	return nil
