@@ -706,8 +706,10 @@ type Particle struct {
 	// Absent if the particle is contracted.
 	Tail *Node `protobuf:"bytes,3,opt,name=tail,proto3" json:"tail,omitempty"`
 	// The lattice direction of local direction 0.
-	Rotation      uint32 `protobuf:"varint,4,opt,name=rotation,proto3" json:"rotation,omitempty"`
-	State         *State `protobuf:"bytes,5,opt,name=state,proto3" json:"state,omitempty"`
+	Rotation uint32 `protobuf:"varint,4,opt,name=rotation,proto3" json:"rotation,omitempty"`
+	State    *State `protobuf:"bytes,5,opt,name=state,proto3" json:"state,omitempty"`
+	// Absent if the particle started contracted.
+	StartTail     *Node `protobuf:"bytes,6,opt,name=start_tail,json=startTail,proto3" json:"start_tail,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -773,6 +775,13 @@ func (x *Particle) GetRotation() uint32 {
 func (x *Particle) GetState() *State {
 	if x != nil {
 		return x.State
+	}
+	return nil
+}
+
+func (x *Particle) GetStartTail() *Node {
+	if x != nil {
+		return x.StartTail
 	}
 	return nil
 }
@@ -1124,13 +1133,15 @@ const file_event_proto_rawDesc = "" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12/\n" +
 	"\tparticles\x18\x02 \x03(\v2\x11.amoebot.ParticleR\tparticles\x12\x14\n" +
 	"\x05graph\x18\x03 \x01(\bR\x05graph\x12#\n" +
-	"\x05edges\x18\x04 \x03(\v2\r.amoebot.EdgeR\x05edges\"\xb7\x01\n" +
+	"\x05edges\x18\x04 \x03(\v2\r.amoebot.EdgeR\x05edges\"\xe5\x01\n" +
 	"\bParticle\x12#\n" +
 	"\x05start\x18\x01 \x01(\v2\r.amoebot.NodeR\x05start\x12!\n" +
 	"\x04head\x18\x02 \x01(\v2\r.amoebot.NodeR\x04head\x12!\n" +
 	"\x04tail\x18\x03 \x01(\v2\r.amoebot.NodeR\x04tail\x12\x1a\n" +
 	"\brotation\x18\x04 \x01(\rR\brotation\x12$\n" +
-	"\x05state\x18\x05 \x01(\v2\x0e.amoebot.StateR\x05state\"{\n" +
+	"\x05state\x18\x05 \x01(\v2\x0e.amoebot.StateR\x05state\x12,\n" +
+	"\n" +
+	"start_tail\x18\x06 \x01(\v2\r.amoebot.NodeR\tstartTail\"{\n" +
 	"\x05State\x12\x16\n" +
 	"\x06memory\x18\x01 \x01(\fR\x06memory\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\fR\x05slots\x12\x16\n" +
@@ -1204,13 +1215,14 @@ var file_event_proto_depIdxs = []int32{
 	11, // 14: amoebot.Particle.head:type_name -> amoebot.Node
 	11, // 15: amoebot.Particle.tail:type_name -> amoebot.Node
 	10, // 16: amoebot.Particle.state:type_name -> amoebot.State
-	10, // 17: amoebot.Spawn.state:type_name -> amoebot.State
-	16, // 18: amoebot.Spawn.bonds:type_name -> amoebot.Bond
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	11, // 17: amoebot.Particle.start_tail:type_name -> amoebot.Node
+	10, // 18: amoebot.Spawn.state:type_name -> amoebot.State
+	16, // 19: amoebot.Spawn.bonds:type_name -> amoebot.Bond
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_event_proto_init() }

@@ -33,6 +33,7 @@ type Program struct {
 
 	// Given is what runs when the leader is given; nil means the program itself.
 	Given *Program
+	given bool // it is another program's Given
 	// contest is an election without its broadcast, for Then.
 	contest *Program
 }

@@ -51,8 +51,10 @@ type stages struct {
 }
 
 func compose(first, next *Program) *Program {
+	given := *next
+	given.given = true
 	p := &Program{
-		Name: next.Name, Summary: next.Summary, Given: next,
+		Name: next.Name, Summary: next.Summary, Given: &given,
 		General: first.General && next.General, ExpandedStart: first.ExpandedStart && next.ExpandedStart,
 		Memory: Layout{Size: 1, Fields: []Field{{"stage", 0, 1, reflect.Uint8, valueNames(reflect.TypeFor[stage]())}}},
 		Slot:   Layout{Size: 1, Fields: []Field{{"elected", 0, 1, reflect.Bool, nil}}},

@@ -1,0 +1,50 @@
+// Package engine says what the three engines have in common. Each lives in a
+// package below this one, and owns all the concurrency of a run.
+package engine
+
+import (
+	"context"
+	"time"
+
+	"github.com/amoebot-emu/amoebot/internal/actor"
+	"github.com/amoebot-emu/amoebot/internal/adversary"
+	"github.com/amoebot-emu/amoebot/internal/observer"
+)
+
+// Job is one run. The engine starts from the observer's world, and feeds the
+// observer from one goroutine until the run is at rest, the observer has
+// stopped, or the context is done.
+type Job struct {
+	Observer *observer.Observer
+	// Adversaries is built from Specs; other processes build their own.
+	Adversaries *adversary.Set
+	Specs       []string
+	Relaxed     bool
+	// Deliveries asks for a log entry for each message.
+	Deliveries bool
+	// Tick, if set, is called now and then from the goroutine that feeds the observer.
+	Tick func()
+}
+
+// Actors returns the configuration of the job's actors.
+func (j *Job) Actors() *actor.Config {
+	return &actor.Config{Program: j.Observer.World.Program, Relaxed: j.Relaxed, Corrupt: j.Adversaries.Corrupt}
+}
+
+// Outcome is what only the engine knows of a run.
+type Outcome struct {
+	// AtRest means that no message is in flight and no particle can act.
+	AtRest bool
+	// Running is the coordinator's count of particles that have not halted.
+	Running  int
+	Messages uint64
+	Elapsed  time.Duration // from the first action to the last
+}
+
+// Continue calls Tick, and reports whether the run may go on.
+func (j *Job) Continue(ctx context.Context) bool {
+	if j.Tick != nil {
+		j.Tick()
+	}
+	return ctx.Err() == nil
+}

@@ -1,0 +1,102 @@
+package observer
+
+import (
+	"encoding/binary"
+	"fmt"
+
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Merger feeds an observer from the logs of several processes. Each log is in a
+// causal order, and says where it depends on another.
+type Merger struct {
+	// Deliveries counts the messages that the observer has been shown.
+	Deliveries uint64
+
+	observer *Observer
+	logs     []log
+	event    pb.Event
+	action   pb.Action
+	effect   pb.Effect
+	position pb.Position
+}
+
+type log struct {
+	unread        []byte // length-delimited events; the last may be incomplete
+	events, bytes uint64 // taken so far
+}
+
+// NewMerger returns a merger of so many logs.
+func NewMerger(o *Observer, logs int) *Merger { return &Merger{observer: o, logs: make([]log, logs)} }
+
+// Add appends a copy of b to log i.
+func (m *Merger) Add(i int, b []byte) { m.logs[i].unread = append(m.logs[i].unread, b...) }
+
+// Bytes returns how much of log i the observer has finished with.
+func (m *Merger) Bytes(i int) uint64 { return m.logs[i].bytes }
+
+// Advance gives the observer every entry whose causes it has seen.
+func (m *Merger) Advance() error {
+	starts := make([][]byte, len(m.logs))
+	for i, l := range m.logs {
+		starts[i] = l.unread
+	}
+	for progress := true; progress; {
+		progress = false
+		for i := range m.logs {
+			before := m.logs[i].events
+			if err := m.advance(&m.logs[i]); err != nil {
+				return fmt.Errorf("the log of process %d is damaged: %w", i, err)
+			}
+			progress = progress || m.logs[i].events > before
+		}
+	}
+	for i, start := range starts { // reuse the space
+		m.logs[i].unread = append(start[:0], m.logs[i].unread...)
+	}
+	return nil
+}
+
+func (m *Merger) advance(l *log) error {
+	for !m.observer.Stopped() {
+		size, n := binary.Uvarint(l.unread)
+		if n <= 0 || size > uint64(len(l.unread)-n) {
+			return nil
+		}
+		end := n + int(size)
+		if err := m.decode(l.unread[n:end]); err != nil {
+			return err
+		}
+		if after := m.event.After; after != nil {
+			if int(after.Log) >= len(m.logs) {
+				return fmt.Errorf("it refers to log %d", after.Log)
+			}
+			if m.logs[after.Log].events < after.Events {
+				return nil
+			}
+		}
+		if m.event.Delivery != nil {
+			m.Deliveries++
+		}
+		m.observer.Event(&m.event)
+		l.unread, l.events, l.bytes = l.unread[end:], l.events+1, l.bytes+uint64(end)
+	}
+	return nil
+}
+
+// decode fills m.event. The common kinds of entry, known by their first tag, go
+// into the same structs each time.
+func (m *Merger) decode(b []byte) error {
+	const actionTag, afterTag = 1<<3 | 2, 7<<3 | 2
+	m.event = pb.Event{}
+	switch {
+	case len(b) == 0:
+	case b[0] == actionTag:
+		m.effect, m.action = pb.Effect{}, pb.Action{Effect: &m.effect}
+		m.event.Action = &m.action
+	case b[0] == afterTag:
+		m.position = pb.Position{}
+		m.event.After = &m.position
+	}
+	return m.event.UnmarshalVTUnsafe(b)
+}

@@ -1,0 +1,108 @@
+package run
+
+import (
+	"math"
+
+	"github.com/amoebot-emu/amoebot/internal/engine"
+	"github.com/amoebot-emu/amoebot/internal/model"
+	"github.com/amoebot-emu/amoebot/internal/observer"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Result is how a run went. Its JSON keys are a promise; docs/cli.md lists them.
+type Result struct {
+	Algorithm   string      `json:"algorithm"`
+	Engine      string      `json:"engine"`
+	Seed        uint64      `json:"seed"`
+	N           int         `json:"n"`
+	OK          bool        `json:"ok"`
+	Violations  []Violation `json:"violations"`
+	Error       string      `json:"error,omitempty"`
+	Leader      *int        `json:"leader"`
+	BoundaryMax int         `json:"boundary_max"`
+	Actions     uint64      `json:"actions"`
+	Work        uint64      `json:"work"`
+	Messages    uint64      `json:"messages"`
+	Rounds      *uint64     `json:"rounds"`
+	Seconds     float64     `json:"seconds"`
+	// Diverged is the first action of a relaxed run that the model would not take.
+	Diverged *Violation         `json:"diverged,omitempty"`
+	Metrics  map[string]float64 `json:"metrics,omitempty"`
+
+	// World is the state at the end.
+	World *model.World `json:"-"`
+}
+
+// Violation is a check that failed.
+type Violation struct {
+	Check     string  `json:"check"`
+	Message   string  `json:"message"`
+	Particles []int32 `json:"particles"`
+	Seed      uint64  `json:"seed"`
+}
+
+// NewViolation converts from the wire; nil stays nil.
+func NewViolation(v *pb.Violation, seed uint64) *Violation {
+	if v == nil {
+		return nil
+	}
+	return &Violation{v.Check, v.Message, append([]int32{}, v.Particles...), seed}
+}
+
+func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *Result {
+	w := o.World
+	r := &Result{
+		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []Violation{},
+		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(),
+		Diverged: NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
+	}
+	for name, v := range r.Metrics {
+		if math.IsNaN(v) || math.IsInf(v, 0) { // JSON has no such numbers
+			delete(r.Metrics, name)
+		}
+	}
+	if r.OK = err == nil && o.Violation == nil; err != nil {
+		r.Error = err.Error()
+	}
+	if v := NewViolation(o.Violation, w.Seed); v != nil {
+		r.Violations = append(r.Violations, *v)
+	}
+	if len(o.Leaders) > 0 {
+		r.Leader = &o.Leaders[0]
+	}
+	if rounds, counted := o.Rounds(); counted {
+		r.Rounds = &rounds
+	}
+	if !w.Graph() {
+		r.BoundaryMax = w.Start().BoundaryMax()
+	}
+	return r
+}
+
+// Particle is one particle at the end of a run. On a graph it has no nodes.
+type Particle struct {
+	ID     int       `json:"id"`
+	Start  *[2]int32 `json:"start"`
+	Head   *[2]int32 `json:"head"`
+	Tail   *[2]int32 `json:"tail"`
+	State  string    `json:"state"`
+	Halted bool      `json:"halted"`
+}
+
+// Particles lists the particles as the run left them.
+func (r *Result) Particles() []Particle {
+	w := r.World
+	list := make([]Particle, w.N())
+	for i := range list {
+		list[i] = Particle{ID: i, State: w.State(i), Halted: w.Self(i).Halted}
+		if w.Graph() {
+			continue
+		}
+		start, at := w.Start()[i].Head, w.Place(i)
+		list[i].Start, list[i].Head = &[2]int32{start.X, start.Y}, &[2]int32{at.Head.X, at.Head.Y}
+		if at.Expanded() {
+			list[i].Tail = &[2]int32{at.Tail.X, at.Tail.Y}
+		}
+	}
+	return list
+}

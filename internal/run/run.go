@@ -1,0 +1,154 @@
+// Package run carries out one run on any engine, and says how it went.
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/adversary"
+	"github.com/amoebot-emu/amoebot/internal/engine"
+	"github.com/amoebot-emu/amoebot/internal/engine/natsengine"
+	"github.com/amoebot-emu/amoebot/internal/engine/sequential"
+	"github.com/amoebot-emu/amoebot/internal/engine/sim"
+	"github.com/amoebot-emu/amoebot/internal/model"
+	"github.com/amoebot-emu/amoebot/internal/observer"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// Engines are the names of the engines, the default first.
+var Engines = []string{"nats", "sim", "model"}
+
+// Config is one run.
+type Config struct {
+	Program     *action.Program
+	GivenLeader bool
+	Seed        uint64
+	// The start: a shape, a graph, or a world that is already under way. A world
+	// is taken over, and brings its own program and seed.
+	Shape topology.Shape
+	Graph *topology.Graph
+	World *model.World
+
+	Engine      string
+	Adversaries []string
+	Relaxed     bool
+	MaxActions  uint64
+	NoRounds    bool
+	NATS        natsengine.Options
+
+	// Sinks follow the run; with Deliveries they see its messages too.
+	Sinks      []observer.Sink
+	Deliveries bool
+	// Tick, if set, is called now and then while the observer is between events.
+	Tick func(*observer.Observer)
+}
+
+// BadInput marks an error as the user's to mend. Any other is the infrastructure's.
+type BadInput struct{ error }
+
+func (e BadInput) Unwrap() error { return e.error }
+
+// Bad returns err as bad input, or nil.
+func Bad(err error) error {
+	if err == nil {
+		return nil
+	}
+	return BadInput{err}
+}
+
+// Start returns the world that the run starts from.
+func (c *Config) Start() (w *model.World, err error) {
+	if c.World != nil {
+		return c.World, nil
+	}
+	p := c.Program
+	if c.GivenLeader && p.Given != nil {
+		p = p.Given
+	}
+	if c.Graph != nil {
+		w, err = model.NewGraph(p, *c.Graph, c.Seed)
+	} else {
+		w, err = model.New(p, c.Shape, c.Seed)
+	}
+	if err == nil && c.GivenLeader {
+		w.Appoint(0)
+	}
+	return w, Bad(err)
+}
+
+// Validate returns the error, if any, that Run would give for c as bad input.
+func (c *Config) Validate() error {
+	w, err := c.Start()
+	if err == nil {
+		_, err = c.adversaries(w)
+	}
+	return err
+}
+
+func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
+	if !slices.Contains(Engines, c.Engine) {
+		return nil, Bad(fmt.Errorf("there is no engine %q; choose nats, sim or model", c.Engine))
+	}
+	if c.Relaxed && c.Engine == "model" {
+		return nil, Bad(errors.New("relaxed atomicity needs messages: choose --engine sim or nats"))
+	}
+	env := adversary.Env{Engine: c.Engine, Seed: w.Seed, Program: w.Program, N: w.N(), Start: w.Start()}
+	if c.Engine == "model" {
+		env.World = w
+	}
+	set, err := adversary.Build(c.Adversaries, env)
+	return set, Bad(err)
+}
+
+// Run runs c. A failed check is not an error but part of the result. When ctx
+// reaches its deadline, that is a failed check; when it is cancelled, the error
+// is its cause. There is a result, perhaps beside an error, once the run has begun.
+func Run(ctx context.Context, c Config) (*Result, error) {
+	w, err := c.Start()
+	if err != nil {
+		return nil, err
+	}
+	set, err := c.adversaries(w)
+	if err != nil {
+		return nil, err
+	}
+	o := observer.New(w, observer.Options{Relaxed: c.Relaxed, NoRounds: c.NoRounds, MaxActions: c.MaxActions, Sinks: c.Sinks})
+	job := &engine.Job{Observer: o, Adversaries: set, Specs: c.Adversaries, Relaxed: c.Relaxed, Deliveries: c.Deliveries}
+	if c.Tick != nil {
+		job.Tick = func() { c.Tick(o) }
+	}
+	var out engine.Outcome
+	switch c.Engine {
+	case "model":
+		out = sequential.Run(ctx, job)
+	case "sim":
+		out = sim.Run(ctx, job, nil)
+	default:
+		out, err = natsengine.Run(ctx, job, c.NATS)
+		if err != nil && o.Actions == 0 {
+			return nil, err
+		}
+	}
+	if err == nil {
+		err = conclude(ctx, o, out)
+	}
+	return newResult(c, o, out, err), err
+}
+
+func conclude(ctx context.Context, o *observer.Observer, out engine.Outcome) error {
+	switch running := o.World.N() - o.Halted; {
+	case o.Stopped():
+	case out.AtRest && out.Running != running:
+		o.Fail("replay", nil, "the coordinator counts %d particles that have not halted, and the model %d", out.Running, running)
+	case out.AtRest:
+		o.Finish()
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		o.Fail("limit", nil, "the time is up, and %d of %d particles have not halted", running, o.World.N())
+	default:
+		return context.Cause(ctx)
+	}
+	return o.Err
+}

@@ -1,0 +1,40 @@
+// Package subject names the NATS subjects of a run:
+//
+//	amoebot.<run>.bond.<host>.<particle>.<port>   to one end of a bond
+//	amoebot.<run>.move.<host>.<particle>          between a particle and the coordinator
+//	amoebot.<run>.link.<host>.<from>              logs, counts and acknowledgements
+//	amoebot.<run>.describe                        a request for the run's Algorithm
+//
+// <host> is the receiving process: 0 for the coordinator's, and hosts from 1.
+package subject
+
+import (
+	"strconv"
+
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+func start(b []byte, run, kind string, host int) []byte {
+	b = append(append(append(b, "amoebot."...), run...), kind...)
+	return append(strconv.AppendInt(b, int64(host), 10), '.')
+}
+
+// AppendMessage appends the subject of m, whose receiver is on host.
+func AppendMessage(b []byte, run string, host int, m *pb.Message) []byte {
+	if m.From == pb.Coordinator || m.To == pb.Coordinator {
+		return strconv.AppendInt(start(b, run, ".move.", host), int64(max(m.From, m.To)), 10)
+	}
+	b = strconv.AppendInt(start(b, run, ".bond.", host), int64(m.To), 10)
+	return strconv.AppendInt(append(b, '.'), int64(m.ToPort), 10)
+}
+
+// Link returns the subject of what process from tells process host about the run itself.
+func Link(run string, host, from int) string {
+	return string(start(nil, run, ".link.", host)) + strconv.Itoa(from)
+}
+
+// Inbox returns the wildcard for all that host receives.
+func Inbox(run string, host int) string { return string(start(nil, run, ".*.", host)) + ">" }
+
+// Describe returns the subject on which a run answers with its pb.Algorithm.
+func Describe(run string) string { return "amoebot." + run + ".describe" }
