@@ -3,7 +3,6 @@ package link
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -12,15 +11,17 @@ import (
 
 // Server is a way to reach NATS.
 type Server struct {
-	url      string
+	access   Access
+	options  []nats.Option
 	embedded *server.Server
 }
 
-// Open returns the server at url or, if url is empty, starts one inside this
-// process that opens no port.
-func Open(url string) (*Server, error) {
-	if url != "" {
-		return &Server{url: url}, nil
+// Open returns the server that a names or, if its URL is empty, starts one inside
+// this process that opens no port.
+func Open(a Access) (*Server, error) {
+	if a.URL != "" {
+		options, err := a.options()
+		return &Server{access: a, options: options}, err
 	}
 	s, err := server.NewServer(&server.Options{DontListen: true, NoLog: true, NoSigs: true, NoSystemAccount: true})
 	if err != nil {
@@ -41,14 +42,12 @@ func (s *Server) Close() {
 	}
 }
 
-var userInfo = regexp.MustCompile(`(^|,|://)[^,/]*@`)
-
 // String names the server without any credentials in its URL.
 func (s *Server) String() string {
 	if s.embedded != nil {
 		return "the embedded NATS server"
 	}
-	return "the NATS server at " + userInfo.ReplaceAllString(s.url, "$1")
+	return "the NATS server at " + withoutSecrets(s.access.URL)
 }
 
 // Connect opens a connection that reconnects for ever.
@@ -62,7 +61,7 @@ func (s *Server) Connect(name string) (*nats.Conn, error) {
 	if s.embedded != nil {
 		options = append(options, nats.InProcessServer(s.embedded))
 	}
-	conn, err := nats.Connect(s.url, options...)
+	conn, err := nats.Connect(s.access.URL, append(options, s.options...)...)
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach %v: %w", s, err)
 	}

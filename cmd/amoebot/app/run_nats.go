@@ -2,17 +2,16 @@ package app
 
 import (
 	"context"
-	"os"
 )
 
 var _ = part(func(r *runner) runPart {
-	r.flags.StringVar(&r.config.NATS.URL, "nats", "", "use the NATS server at `URL` instead of the embedded one (also NATS_URL)")
-	return runPart{prepare: func(context.Context) error {
-		if !r.flags.Changed("nats") {
-			r.config.NATS.URL = os.Getenv("NATS_URL")
-		} else if r.config.Engine != "nats" {
-			return usage("--nats needs --engine nats, not %s", r.config.Engine)
+	access := newAccessFlags(r.flags)
+	return runPart{prepare: func(context.Context) (err error) {
+		if r.config.Engine == "nats" {
+			r.config.NATS.Access, err = access.access()
+		} else if flag := access.given(); flag != "" {
+			err = usage("--%s needs --engine nats, not %s", flag, r.config.Engine)
 		}
-		return nil
+		return err
 	}}
 })

@@ -18,8 +18,10 @@ import (
 
 // Options say where a run takes place.
 type Options struct {
-	// URL is the NATS server; empty for an embedded one.
-	URL string
+	// Access names the NATS server; without a URL the run has an embedded one.
+	link.Access
+	// RunID is the run's token in its subjects; random if empty.
+	RunID string
 	// Patience is how long the server may stay out of reach; 0 for 10 s.
 	Patience time.Duration
 }
@@ -34,16 +36,19 @@ type plan struct {
 	began      time.Time
 }
 
+// NewRunID returns a random RunID.
+func NewRunID() string { return strings.ToLower(rand.Text()[:8]) }
+
 // Run runs the job.
 func Run(ctx context.Context, job *engine.Job, options Options) (engine.Outcome, error) {
-	server, err := link.Open(options.URL)
+	server, err := link.Open(options.Access)
 	if err != nil {
 		return engine.Outcome{}, err
 	}
 	defer server.Close()
 	w := job.Observer.World
 	p := &plan{
-		run: strings.ToLower(rand.Text()[:8]), hosts: 1, hostOf: make([]uint16, w.N()),
+		run: cmp.Or(options.RunID, NewRunID()), hosts: 1, hostOf: make([]uint16, w.N()),
 		patience: cmp.Or(options.Patience, 10*time.Second), deliveries: job.Deliveries, began: time.Now(),
 	}
 	for i := range p.hostOf {
