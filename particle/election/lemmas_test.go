@@ -163,7 +163,7 @@ func TestLemmasCanFail(t *testing.T) {
 	}
 	assert.Equal(t, "organisation", firstViolation(t, broken(func(_ self, a *agent) { a.Turn = 1 }), organisation))
 	assert.Equal(t, "solitude", firstViolation(t, broken(func(_ self, a *agent) {
-		if a.Phase == solitude {
+		if a.Phase == heads {
 			a.Phase = boundaryTest
 		}
 	}), solitudeIsTrue))

@@ -152,6 +152,8 @@ func TestLemmasCanFail(t *testing.T) {
 	hasty.Act = func(p self) {
 		if p.Memory().State == idle && !p.Leader() {
 			become(p.Self, root)
+		} else {
+			spanningForest(p)
 		}
 	}
 	assert.Equal(t, "roots", firstViolation(t, hasty, rootsOnTheLine))
