@@ -192,7 +192,11 @@ func (p *particle) address(n topology.Node, d topology.Dir) uint8 {
 	return lattice.Local(p.rotation, d)
 }
 
-func (p *particle) gain(n topology.Node) { p.Head, p.flipped = n, !p.flipped }
+func (p *particle) gain(n topology.Node) {
+	d, _ := p.Head.DirTo(n)
+	p.dissolve &^= 1 << p.address(p.Head, d) // the next bond there may come by a handover, without a JOIN
+	p.Head, p.flipped = n, !p.flipped
+}
 
 func (p *particle) lose(n topology.Node) {
 	p.dissolve &^= (1<<6 - 1) << (p.address(n, p.rotation) / 6 * 6)
