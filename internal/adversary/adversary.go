@@ -5,6 +5,7 @@ package adversary
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,6 +41,11 @@ type Set struct {
 	// Drop and Duplicate are the probabilities of those faults for each packet,
 	// below the layer that resends.
 	Drop, Duplicate float64
+
+	// Build makes the Scheduler from these: orders choose among the particles, and
+	// each filter overrules what lies before it.
+	orders  []Scheduler
+	filters []func(Scheduler) Scheduler
 }
 
 func total(parts []func(*pb.Message, time.Duration) time.Duration, m *pb.Message, now time.Duration) (sum time.Duration) {
@@ -73,6 +79,8 @@ type Kind struct {
 	Params  []Param  `json:"parameters"`
 	// add puts the adversary into s. env.Seed is its own.
 	add func(s *Set, env Env, args *args)
+	// vary, if set, returns random parameters for a stress run.
+	vary func(r *rand.Rand) string
 }
 
 // Param is a parameter of a Kind.
@@ -114,11 +122,27 @@ func Build(specs []string, env Env) (*Set, error) {
 			return nil, fmt.Errorf("adversary %s: %w", name, a.err)
 		}
 	}
-	if s.Scheduler == nil && env.Engine == "model" {
-		s.Scheduler = newPermutation(env.N, seed)
+	if env.Engine == "model" {
+		s.schedule(env.N, seed)
 	}
 	return s, nil
 }
+
+func (s *Set) schedule(n int, seed uint64) {
+	switch len(s.orders) {
+	case 0:
+		s.Scheduler = newPermutation(n, seed)
+	case 1:
+		s.Scheduler = s.orders[0]
+	default:
+		s.Scheduler = &mixture{orders: s.orders, rng: newRand(seed)}
+	}
+	for _, filter := range s.filters {
+		s.Scheduler = filter(s.Scheduler)
+	}
+}
+
+func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
 // args are an adversary's parameters. Reading one that is wrong sets err.
 type args struct {
@@ -157,6 +181,30 @@ func (a *args) number(key string, low, high float64) float64 {
 	return v
 }
 
+func (a *args) integer(key string, low, high int) int {
+	v, err := strconv.Atoi(a.values[key])
+	if err != nil || v < low || v > high {
+		a.fail("%s=%s is not a whole number from %d to %d", key, a.values[key], low, high)
+		return low
+	}
+	return v
+}
+
+// choice returns the index of the value among options; "random" lets r choose.
+func (a *args) choice(key string, r *rand.Rand, options ...string) int {
+	if a.values[key] == random {
+		return r.IntN(len(options))
+	}
+	at := slices.Index(options, a.values[key])
+	if at < 0 {
+		a.fail("%s=%s is not %s or random", key, a.values[key], strings.Join(options, ", "))
+	}
+	return max(at, 0)
+}
+
+// random is the value of a parameter that the seed chooses.
+const random = "random"
+
 func (a *args) duration(key string) time.Duration {
 	v, err := time.ParseDuration(a.values[key])
 	if err != nil || v < 0 || v > time.Hour {
@@ -168,5 +216,8 @@ func (a *args) duration(key string) time.Duration {
 
 // chance returns a number in (0, 1) that depends only on the seed and the message.
 func chance(seed uint64, m *pb.Message) float64 {
-	return (float64(action.Coins(seed, m.From, m.Clock)>>11) + 0.5) / (1 << 53)
+	return unit(action.Coins(seed, m.From, m.Clock))
 }
+
+// unit turns random bits into a number in (0, 1).
+func unit(bits uint64) float64 { return (float64(bits>>12) + 0.5) / (1 << 52) }

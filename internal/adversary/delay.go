@@ -2,17 +2,21 @@ package adversary
 
 import (
 	"math"
+	"math/rand/v2"
 	"time"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 var _ = register(Kind{
-	Name: "delay", Summary: "delay each message by a random time", Engines: []string{"sim", "nats"},
+	Name: "delay", Summary: "delay each message by a random time", Engines: messageEngines,
 	Params: []Param{
 		{"mean", "1ms", "the mean delay"},
 		{"dist", "exponential", "uniform, exponential or pareto (heavy-tailed)"},
 		{"alpha", "1.5", "the tail index of pareto, above 1"},
+	},
+	vary: func(r *rand.Rand) string {
+		return "mean=" + oneOf(r, "100us", "300us", "1ms") + ",dist=" + oneOf(r, "uniform", "exponential", "pareto")
 	},
 	add: func(s *Set, env Env, a *args) {
 		mean, alpha := float64(a.duration("mean")), a.number("alpha", 1.01, 100)

@@ -4,7 +4,7 @@ import "math/rand/v2"
 
 var _ = register(Kind{
 	Name: "permutation", Summary: "every particle once a round, in a new random order each round (the default)", Engines: []string{"model"},
-	add: func(s *Set, env Env, _ *args) { s.Scheduler = newPermutation(env.N, env.Seed) },
+	add: func(s *Set, env Env, _ *args) { s.orders = append(s.orders, newPermutation(env.N, env.Seed)) },
 })
 
 // permutation gives each particle a uniformly random moment in each round, but
@@ -18,7 +18,7 @@ type permutation struct {
 }
 
 func newPermutation(n int, seed uint64) *permutation {
-	return &permutation{rng: rand.New(rand.NewPCG(seed, 0)), decided: make([]uint32, n), round: 1}
+	return &permutation{rng: newRand(seed), decided: make([]uint32, n), round: 1}
 }
 
 func (p *permutation) Wake(i int) {
