@@ -7,7 +7,11 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-func leaderOnOuterBoundary(s particle.System[memory, edge], acted int) *particle.Violation {
+func invariants[M, S comparable]() []particle.Invariant[M, S] {
+	return []particle.Invariant[M, S]{{Name: "leader-on-outer-boundary", Check: leaderOnOuterBoundary[M, S]}}
+}
+
+func leaderOnOuterBoundary[M, S comparable](s particle.System[M, S], acted int) *particle.Violation {
 	if !s.Leader(acted) || s.N() == 1 {
 		return nil
 	}

@@ -11,7 +11,7 @@
 //     no token is orphaned and the passive and active cleaning tokens are not needed.
 //  3. A candidate that awaits a confirmation leaves a starting token waiting.
 //
-// docs/algorithms.md gives the reasons.
+// docs/algorithms.md gives the reasons. [WHP] builds Algorithm 2 on the same rules.
 package election
 
 import (
@@ -62,7 +62,7 @@ func rules(v *variant) particle.Rules[memory, edge] {
 			return "withdrawn"
 		},
 		Candidate:  hasCandidate,
-		Invariants: []particle.Invariant[memory, edge]{{Name: "leader-on-outer-boundary", Check: leaderOnOuterBoundary}},
+		Invariants: invariants[memory, edge](),
 		Look:       look,
 	}
 }
