@@ -14,15 +14,16 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/particle/election"
+	"github.com/amoebot-emu/amoebot/particle/forest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
 type system = particle.System[memory, flags]
 
 // stateOf counts the leader as retired from the start, as the paper does.
-func stateOf(s system, i int) state {
+func stateOf(s system, i int) forest.State {
 	if s.Leader(i) {
-		return retired
+		return forest.Retired
 	}
 	return s.Memory(i).State
 }
@@ -79,20 +80,20 @@ func lemma(name string, holds func(s system, i int) bool) particle.Invariant[mem
 // idle, and only followers have one.
 var parentIsThere = lemma("parent", func(s system, i int) bool {
 	p := parents(s, i)
-	if stateOf(s, i) != follower {
+	if stateOf(s, i) != forest.Follower {
 		return len(p) == 0
 	}
-	return len(p) == 1 && p[0] >= 0 && stateOf(s, p[0]) != idle
+	return len(p) == 1 && p[0] >= 0 && stateOf(s, p[0]) != forest.Idle
 })
 
 // Lemma 5, first half: the parent flags form a forest.
 var isForest = lemma("forest", func(s system, i int) bool {
-	return reaches(i, func(j int) bool { return stateOf(s, j) == follower }, func(j int) []int { return parents(s, j) })
+	return reaches(i, func(j int) bool { return stateOf(s, j) == forest.Follower }, func(j int) []int { return parents(s, j) })
 })
 
 // Lemma 5, second half: each component of idle particles touches one that is not.
 var idleAttached = lemma("idle-attached", func(s system, i int) bool {
-	return reaches(i, func(j int) bool { return stateOf(s, j) == idle }, func(j int) []int { return neighbours(s, j) })
+	return reaches(i, func(j int) bool { return stateOf(s, j) == forest.Idle }, func(j int) []int { return neighbours(s, j) })
 })
 
 // Section 4.2, in the proof of Theorem 4: a root stays in touch with the line,
@@ -100,14 +101,14 @@ var idleAttached = lemma("idle-attached", func(s system, i int) bool {
 // the end, is part of the goal.
 var rootsOnTheLine = lemma("roots", func(s system, i int) bool {
 	switch stateOf(s, i) {
-	case root:
+	case forest.Root:
 		for _, j := range neighbours(s, i) {
-			if stateOf(s, j) == retired {
+			if stateOf(s, j) == forest.Retired {
 				return true
 			}
 		}
 		return false
-	case follower:
+	case forest.Follower:
 		return true
 	}
 	return !s.Place(i).Expanded()
@@ -144,21 +145,21 @@ func TestLemmasHold(t *testing.T) {
 
 func TestLemmasCanFail(t *testing.T) {
 	forgetful := rules() // it does not mend the parent flag after a handover
-	forgetful.Moved = func(p particle.Self[memory, flags], _ particle.Step) { moved(p, particle.Step{}) }
+	forgetful.Moved = func(p particle.Self[memory, flags], _ particle.Step) { rules().Moved(p, particle.Step{}) }
 	assert.Equal(t, "parent", firstViolation(t, forgetful, parentIsThere))
 	assert.Equal(t, "forest", firstViolation(t, forgetful, isForest))
 
 	hasty := rules() // any idle particle becomes a root
-	hasty.Act = func(p self) {
-		if p.Memory().State == idle && !p.Leader() {
-			become(p.Self, root)
+	hasty.Act = func(p forest.Particle) {
+		if p.Memory().State == forest.Idle && !p.Leader() {
+			p.Memory().State = forest.Root
 		} else {
-			spanningForest(p)
+			rules().Act(p)
 		}
 	}
 	assert.Equal(t, "roots", firstViolation(t, hasty, rootsOnTheLine))
 
-	content := rules() // everyone retires on the spot
-	content.Act = func(p self) { retire(p) }
+	content := rules() // everyone halts on the spot
+	content.Act = func(p forest.Particle) { p.Halt() }
 	assert.Equal(t, "straight-line", firstViolation(t, content))
 }
