@@ -144,6 +144,103 @@ func (x *TraceHeader) GetOneClock() bool {
 	return false
 }
 
+// TraceEvents is each block between the header and the end. The numbers that
+// would compress badly are taken out of the events, and stand in columns as
+// differences. "Previous" values start at 0 in each block, and sums wrap round.
+type TraceEvents struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Length-delimited Events: actions, deliveries, faults and violations.
+	Events []byte `protobuf:"bytes,1,opt,name=events,proto3" json:"events,omitempty"`
+	// An action: its particle less the previous one. A delivery: its receiver less
+	// the previous particle or receiver, then its sender less its receiver.
+	Particles []int64 `protobuf:"zigzag64,2,rep,packed,name=particles,proto3" json:"particles,omitempty"`
+	// An action or a delivery: its clock less the previous clock that its particle,
+	// or its sender, has acted at, sent or received. Particles whose numbers are
+	// equal modulo 65536 count as one.
+	Clocks []int64 `protobuf:"zigzag64,3,rep,packed,name=clocks,proto3" json:"clocks,omitempty"`
+	// A delivery: its time of receipt less the previous one.
+	Received []int64 `protobuf:"zigzag64,4,rep,packed,name=received,proto3" json:"received,omitempty"`
+	// A delivery: its time of sending less the previous one.
+	Sent []int64 `protobuf:"zigzag64,5,rep,packed,name=sent,proto3" json:"sent,omitempty"`
+	// A delivery whose message has the priority 1, which stands for any but 0: the
+	// true priority's upper 38 bits less the clock, then its lower 26 less the sender.
+	Priorities    []int64 `protobuf:"zigzag64,6,rep,packed,name=priorities,proto3" json:"priorities,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TraceEvents) Reset() {
+	*x = TraceEvents{}
+	mi := &file_trace_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TraceEvents) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TraceEvents) ProtoMessage() {}
+
+func (x *TraceEvents) ProtoReflect() protoreflect.Message {
+	mi := &file_trace_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TraceEvents.ProtoReflect.Descriptor instead.
+func (*TraceEvents) Descriptor() ([]byte, []int) {
+	return file_trace_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *TraceEvents) GetEvents() []byte {
+	if x != nil {
+		return x.Events
+	}
+	return nil
+}
+
+func (x *TraceEvents) GetParticles() []int64 {
+	if x != nil {
+		return x.Particles
+	}
+	return nil
+}
+
+func (x *TraceEvents) GetClocks() []int64 {
+	if x != nil {
+		return x.Clocks
+	}
+	return nil
+}
+
+func (x *TraceEvents) GetReceived() []int64 {
+	if x != nil {
+		return x.Received
+	}
+	return nil
+}
+
+func (x *TraceEvents) GetSent() []int64 {
+	if x != nil {
+		return x.Sent
+	}
+	return nil
+}
+
+func (x *TraceEvents) GetPriorities() []int64 {
+	if x != nil {
+		return x.Priorities
+	}
+	return nil
+}
+
 // TraceEnd is the last block. A trace without one was cut off.
 type TraceEnd struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -160,7 +257,7 @@ type TraceEnd struct {
 
 func (x *TraceEnd) Reset() {
 	*x = TraceEnd{}
-	mi := &file_trace_proto_msgTypes[1]
+	mi := &file_trace_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -172,7 +269,7 @@ func (x *TraceEnd) String() string {
 func (*TraceEnd) ProtoMessage() {}
 
 func (x *TraceEnd) ProtoReflect() protoreflect.Message {
-	mi := &file_trace_proto_msgTypes[1]
+	mi := &file_trace_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -185,7 +282,7 @@ func (x *TraceEnd) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TraceEnd.ProtoReflect.Descriptor instead.
 func (*TraceEnd) Descriptor() ([]byte, []int) {
-	return file_trace_proto_rawDescGZIP(), []int{1}
+	return file_trace_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *TraceEnd) GetEvents() uint64 {
@@ -241,7 +338,16 @@ const file_trace_proto_rawDesc = "" +
 	"deliveries\x18\t \x01(\bR\n" +
 	"deliveries\x12\x1b\n" +
 	"\tone_clock\x18\n" +
-	" \x01(\bR\boneClock\"\x86\x01\n" +
+	" \x01(\bR\boneClock\"\xab\x01\n" +
+	"\vTraceEvents\x12\x16\n" +
+	"\x06events\x18\x01 \x01(\fR\x06events\x12\x1c\n" +
+	"\tparticles\x18\x02 \x03(\x12R\tparticles\x12\x16\n" +
+	"\x06clocks\x18\x03 \x03(\x12R\x06clocks\x12\x1a\n" +
+	"\breceived\x18\x04 \x03(\x12R\breceived\x12\x12\n" +
+	"\x04sent\x18\x05 \x03(\x12R\x04sent\x12\x1e\n" +
+	"\n" +
+	"priorities\x18\x06 \x03(\x12R\n" +
+	"priorities\"\x86\x01\n" +
 	"\bTraceEnd\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\x04R\x06events\x12\x18\n" +
 	"\aactions\x18\x02 \x01(\x04R\aactions\x12\x1a\n" +
@@ -261,16 +367,17 @@ func file_trace_proto_rawDescGZIP() []byte {
 	return file_trace_proto_rawDescData
 }
 
-var file_trace_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_trace_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_trace_proto_goTypes = []any{
 	(*TraceHeader)(nil),   // 0: amoebot.TraceHeader
-	(*TraceEnd)(nil),      // 1: amoebot.TraceEnd
-	(*Algorithm)(nil),     // 2: amoebot.Algorithm
-	(*Configuration)(nil), // 3: amoebot.Configuration
+	(*TraceEvents)(nil),   // 1: amoebot.TraceEvents
+	(*TraceEnd)(nil),      // 2: amoebot.TraceEnd
+	(*Algorithm)(nil),     // 3: amoebot.Algorithm
+	(*Configuration)(nil), // 4: amoebot.Configuration
 }
 var file_trace_proto_depIdxs = []int32{
-	2, // 0: amoebot.TraceHeader.algorithm:type_name -> amoebot.Algorithm
-	3, // 1: amoebot.TraceHeader.configuration:type_name -> amoebot.Configuration
+	3, // 0: amoebot.TraceHeader.algorithm:type_name -> amoebot.Algorithm
+	4, // 1: amoebot.TraceHeader.configuration:type_name -> amoebot.Configuration
 	2, // [2:2] is the sub-list for method output_type
 	2, // [2:2] is the sub-list for method input_type
 	2, // [2:2] is the sub-list for extension type_name
@@ -291,7 +398,7 @@ func file_trace_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_trace_proto_rawDesc), len(file_trace_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

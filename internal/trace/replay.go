@@ -97,11 +97,11 @@ func (p *Replay) outOfOrder(e *pb.Event, i int32, wrong string) {
 	if e.Action != nil {
 		what = fmt.Sprintf("action %d, of particle %d", p.Actions+1, i)
 	}
-	var particles []int
+	var who []int
 	if i != pb.Coordinator {
-		particles = []int{int(i)}
+		who = []int{int(i)}
 	}
-	p.Fail("causality", particles, "event %d (%s) is out of order: %s", p.Reader.Counts.Events, what, wrong)
+	p.Fail("causality", who, "event %d (%s) is out of order: %s", p.Reader.Counts.Events, what, wrong)
 }
 
 // confirm takes a violation that the replay has not found by itself. If it is

@@ -79,7 +79,7 @@ func cannotWrite(err error) error {
 func (w *Writer) Event(_ *observer.Observer, e *pb.Event) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for w.filling.size() >= blockSize {
+	for w.filling.size >= blockSize {
 		w.wake()
 		w.room.Wait()
 	}
@@ -137,7 +137,7 @@ func (w *Writer) write() {
 		taken, w.filling, closed = w.filling, taken, w.closed
 		w.room.Broadcast()
 		w.mu.Unlock()
-		if taken.size() > 0 {
+		if taken.size > 0 {
 			block = taken.drain(block[:0])
 			w.put(block)
 		}

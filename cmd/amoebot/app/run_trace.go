@@ -1,11 +1,13 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"os"
 
+	"github.com/amoebot-emu/amoebot/internal/engine/natsengine"
 	"github.com/amoebot-emu/amoebot/internal/model"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/trace"
@@ -52,6 +54,10 @@ func (r *runner) startTrace(name, resumed string) (*trace.Writer, error) {
 	h := trace.NewHeader(c.World, c.Engine)
 	h.Adversaries, h.Relaxed, h.Deliveries = c.Adversaries, c.Relaxed, true
 	h.OneClock = !r.flags.Changed("hosts") && !r.flags.Changed("processes")
+	if c.Engine == "nats" {
+		c.NATS.RunID = cmp.Or(c.NATS.RunID, natsengine.NewRunID())
+		h.Run = c.NATS.RunID
+	}
 	if resumed != "" {
 		h.Note = "resumed from " + resumed
 	}
