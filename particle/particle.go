@@ -100,11 +100,8 @@ func (p Particle[M, S]) Beyond(port Port) Shape { return Shape(p.f.Look(uint8(po
 func (p Particle[M, S]) Bonded(port Port) bool { return p.f.Look(uint8(port)).Bonded() }
 
 // Theirs returns the neighbour's slot that faces port, or zero without a bond.
-func (p Particle[M, S]) Theirs(port Port) (s S) {
-	if slot := p.f.Theirs(uint8(port)); slot != nil {
-		s = *(*S)(unsafe.Add(slot, p.at.Slot))
-	}
-	return s
+func (p Particle[M, S]) Theirs(port Port) S {
+	return *(*S)(unsafe.Add(p.f.Theirs(uint8(port)), p.at.Slot))
 }
 
 // SetTheirs writes the neighbour's slot that faces port, which must be bonded.

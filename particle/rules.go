@@ -44,6 +44,8 @@ type Rules[M, S comparable] struct {
 	ExpandedStart bool // particles may start expanded
 	// Accepts refuses the shapes that the algorithm is not meant for, with the reason.
 	Accepts func(topology.Shape) error
+	// AcceptsGraph does the same for graphs.
+	AcceptsGraph func(topology.Graph) error
 }
 
 // Algorithm is a set of rules, ready to run.
@@ -97,7 +99,7 @@ func (r Rules[M, S]) erase() (*action.Program, error) {
 	}
 	p := &action.Program{
 		Name: r.Name, Summary: r.Summary, Memory: memory, Slot: slot, Look: r.Look.erase(),
-		General: r.General, ExpandedStart: r.ExpandedStart, Accepts: r.Accepts,
+		General: r.General, ExpandedStart: r.ExpandedStart, Accepts: r.Accepts, AcceptsGraph: r.AcceptsGraph,
 		Act:   func(f *action.Frame, at action.Offsets) { r.Act(Particle[M, S]{Self[M, S]{f, at}}) },
 		State: func([]byte) string { return "particle" },
 	}

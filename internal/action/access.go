@@ -33,18 +33,31 @@ func panicSite() string {
 	}
 }
 
-func (f *Frame) touch(port uint8) {
-	f.Read |= 1 << (port & 15)
-	if f.calls++; port >= Ports || f.calls > maxCalls {
-		f.refuse(port)
-	}
+// count panics when an action has gone on for too long. Like a port that does
+// not exist, this fails an index check, which keeps the accessors cheap enough
+// to inline; explain tells the two from the algorithm's own panics.
+func (f *Frame) count() {
+	f.calls++
+	_ = [1]bool{}[f.calls/maxCalls]
 }
 
-func (f *Frame) refuse(port uint8) {
-	if port >= Ports {
-		Illegal("there is no port %d", port)
+func (f *Frame) touch(port uint8) {
+	f.port = port
+	f.Read |= 1 << (port & 15)
+	f.count()
+}
+
+func (f *Frame) explain(panicked any) string {
+	if text, ok := panicked.(illegal); ok {
+		return string(text)
 	}
-	Illegal("it does not end, after %d looks at ports and coins", maxCalls)
+	switch {
+	case f.port >= Ports:
+		return fmt.Sprintf("illegal action: there is no port %d", f.port)
+	case f.calls >= maxCalls:
+		return fmt.Sprintf("illegal action: it does not end, after %d looks at ports and coins", maxCalls)
+	}
+	return fmt.Sprintf("panic: %v%s", panicked, panicSite())
 }
 
 // Look returns what lies beyond port.
@@ -56,29 +69,32 @@ func (f *Frame) Look(port uint8) Shape {
 // Mine returns the particle's own slot on port, for reading.
 func (f *Frame) Mine(port uint8) unsafe.Pointer {
 	f.touch(port)
-	if f.Written>>port&1 != 0 {
-		return unsafe.Add(Pointer(f.scratch), uintptr(port)*f.size)
-	}
-	return unsafe.Add(Pointer(f.Slots), (uintptr(f.First)+uintptr(port))*f.size)
+	_ = f.Links[port]
+	return unsafe.Add(f.own, uintptr(port)*f.size)
 }
 
-// Theirs returns the slot that faces port, for reading; nil without a bond.
+// Theirs returns the slot that faces port, for reading; a zero slot without a bond.
 func (f *Frame) Theirs(port uint8) unsafe.Pointer {
 	f.touch(port)
-	link := f.Links[port]
-	if !link.Shape.Bonded() {
-		return nil
+	if f.Written>>Ports>>port&1 != 0 {
+		return unsafe.Add(f.copies, uintptr(Ports+port)*f.size)
 	}
-	if f.Written>>(Ports+port)&1 != 0 {
-		return unsafe.Add(Pointer(f.scratch), uintptr(Ports+port)*f.size)
-	}
-	return unsafe.Add(Pointer(f.Slots), uintptr(link.Slot)*f.size)
+	return unsafe.Add(f.base, f.Links[port].facing()*int(f.size))
 }
 
 // Write returns the particle's own slot on port, for writing.
 func (f *Frame) Write(port uint8) unsafe.Pointer {
-	f.touch(port)
-	return f.copyOf(int(port))
+	if f.own != f.copies {
+		f.copyOwn()
+	}
+	f.Written |= 1 << (port & 15)
+	return f.Mine(port)
+}
+
+// copyOwn gives the action its own copy of all the particle's slots.
+func (f *Frame) copyOwn() {
+	copy(f.scratch, f.storedOwn())
+	f.own = f.copies
 }
 
 // WriteTheirs returns the slot that faces port, for writing.
@@ -86,22 +102,17 @@ func (f *Frame) WriteTheirs(port uint8) unsafe.Pointer {
 	if !f.Look(port).Bonded() {
 		Illegal("it writes to a neighbour's slot on port %d, which has no bond", port)
 	}
-	return f.copyOf(Ports + int(port))
-}
-
-func (f *Frame) copyOf(bit int) unsafe.Pointer {
+	bit := Ports + int(port)
 	if f.Written>>bit&1 == 0 {
 		f.Written |= 1 << bit
 		copy(f.Slot(bit), f.stored(bit))
 	}
-	return unsafe.Add(Pointer(f.scratch), uintptr(bit)*f.size)
+	return unsafe.Add(f.copies, uintptr(bit)*f.size)
 }
 
 // Flip returns the next coin.
 func (f *Frame) Flip() bool {
-	if f.calls++; f.calls > maxCalls {
-		f.refuse(0)
-	}
+	f.count()
 	word := f.Coins
 	if f.Flips >= 64 {
 		word = Mix(word + uint64(f.Flips/64))

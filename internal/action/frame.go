@@ -5,7 +5,6 @@ package action
 
 import (
 	"bytes"
-	"fmt"
 	"math/bits"
 	"unsafe"
 
@@ -28,7 +27,7 @@ type Frame struct {
 	// The engine sets these before Run.
 	Self   Self
 	Stored []byte       // the local memory
-	Slots  []byte       // holds the particle's slots and those that face them
+	Slots  []byte       // from NewSlots; holds the particle's slots and those that face them
 	First  int32        // the index in Slots of the slot of port 0
 	Links  *[Ports]Link // what lies beyond each port
 	Coins  uint64       // the coming coin flips, from the lowest bit up
@@ -47,7 +46,10 @@ type Frame struct {
 
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit
-	calls   int
+	calls   uint
+	port    uint8 // the last one looked at
+	// The addresses of Slots, of scratch, and of the particle's slots in one of them.
+	base, copies, own unsafe.Pointer
 }
 
 // maxCalls ends an action that loops for ever over its ports.
@@ -57,11 +59,21 @@ const maxCalls = 1 << 22
 func (f *Frame) Init(p *Program) {
 	f.Program, f.size = p, uintptr(p.Slot.Size)
 	f.Memory, f.scratch = Bytes(p.Memory.Size), Bytes(2*Ports*p.Slot.Size)
+	f.copies = Pointer(f.scratch)
+}
+
+// NewSlots returns room for n of p's slots. A zero slot lies before the first, for
+// ports without a bond to face.
+func NewSlots(p *Program, n int) []byte {
+	lead := (p.Slot.Size + 7) &^ 7
+	return Bytes(lead + n*p.Slot.Size)[lead:]
 }
 
 func (f *Frame) reset() {
 	copy(f.Memory, f.Stored)
-	f.Read, f.Written, f.Move, f.Flips, f.calls = 0, 0, Move{}, 0, 0
+	f.Read, f.Written, f.Move, f.Flips, f.calls, f.port = 0, 0, Move{}, 0, 0, 0
+	f.base = Pointer(f.Slots)
+	f.own = unsafe.Add(f.base, uintptr(f.First)*f.size)
 	f.MemoryChanged, f.Lead, f.Halt, f.Failure = false, false, false, ""
 }
 
@@ -69,7 +81,18 @@ func (f *Frame) reset() {
 // changed something, flipped a coin or failed.
 func (f *Frame) Run() bool {
 	f.reset()
-	f.guarded(Step{})
+	f.guarded(Step{}, true)
+	return f.worthwhile()
+}
+
+// Enabled returns what Run would, with less work and no outcome.
+func (f *Frame) Enabled() bool {
+	f.reset()
+	f.guarded(Step{}, false)
+	return f.worthwhile()
+}
+
+func (f *Frame) worthwhile() bool {
 	return f.MemoryChanged || f.Written != 0 || f.Move.Kind != 0 || f.Flips != 0 || f.Lead || f.Halt || f.Failure != ""
 }
 
@@ -83,10 +106,10 @@ func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
 		copy(f.Slot(int(s.Port)), s.Value)
 	}
 	f.Move = m
-	f.guarded(Step{Passive: true})
+	f.guarded(Step{Passive: true}, true)
 }
 
-func (f *Frame) guarded(s Step) {
+func (f *Frame) guarded(s Step, complete bool) {
 	defer func() {
 		if r := recover(); r != nil {
 			f.fail(r)
@@ -95,24 +118,20 @@ func (f *Frame) guarded(s Step) {
 	if !s.Passive {
 		f.Program.Act(f, Offsets{})
 	}
-	if f.Move.Handover() {
-		s.Handover, s.Partner = true, f.partner()
-	}
-	own := uint32(0)
+	compare := f.Written
 	if f.Move.Kind != pb.Move_NONE {
-		own = f.move(s)
+		if !complete {
+			return
+		}
+		compare &^= 1<<Ports - 1
+		f.move(s)
 	}
 	f.Program.Memory.clean(f.Memory)
 	f.MemoryChanged = !bytes.Equal(f.Memory, f.Stored)
-	for w := f.Written; w != 0; w &= w - 1 {
-		bit := bits.TrailingZeros32(w)
+	for ; compare != 0; compare &= compare - 1 {
+		bit := bits.TrailingZeros32(compare)
 		slot := f.Slot(bit)
-		f.Program.Slot.clean(slot)
-		if own>>bit&1 != 0 {
-			if IsZero(slot) {
-				f.Written &^= 1 << bit
-			}
-		} else if bytes.Equal(slot, f.stored(bit)) {
+		if f.Program.Slot.clean(slot); bytes.Equal(slot, f.stored(bit)) {
 			f.Written &^= 1 << bit
 		}
 	}
@@ -120,14 +139,9 @@ func (f *Frame) guarded(s Step) {
 
 // fail turns a panic into an outcome that changes nothing.
 func (f *Frame) fail(r any) {
-	read, flips := f.Read, f.Flips
+	read, flips, failure := f.Read&(1<<Ports-1), f.Flips, f.explain(r)
 	f.reset()
-	f.Read, f.Flips = read, flips
-	if text, ok := r.(illegal); ok {
-		f.Failure = string(text)
-	} else {
-		f.Failure = fmt.Sprintf("panic: %v%s", r, panicSite())
-	}
+	f.Read, f.Flips, f.Failure = read, flips, failure
 }
 
 // Commit writes the outcome, but for the links, into the storage that the frame
@@ -135,12 +149,12 @@ func (f *Frame) fail(r any) {
 func (f *Frame) Commit() Self {
 	s := f.Self
 	copy(f.Stored, f.Memory)
+	w := f.Written
 	if f.Move.Kind != pb.Move_NONE {
-		size := int(f.size)
-		clear(f.Slots[int(f.First)*size:][:Ports*size])
-		s.TailDir = f.Move.TailDir()
+		copy(f.storedOwn(), f.scratch)
+		s.TailDir, w = f.Move.TailDir(), w&^(1<<Ports-1)
 	}
-	for w := f.Written; w != 0; w &= w - 1 {
+	for ; w != 0; w &= w - 1 {
 		bit := bits.TrailingZeros32(w)
 		copy(f.stored(bit), f.Slot(bit))
 	}
@@ -164,6 +178,8 @@ func (f *Frame) Current(bit int) []byte {
 	}
 	return f.stored(bit)
 }
+
+func (f *Frame) storedOwn() []byte { return f.Slots[uintptr(f.First)*f.size:][:Ports*f.size] }
 
 func (f *Frame) stored(bit int) []byte {
 	index, size := int(f.First)+bit, int(f.size)

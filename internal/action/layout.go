@@ -1,6 +1,7 @@
 package action
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"reflect"
@@ -62,7 +63,7 @@ func (l *Layout) add(t reflect.Type, name string, offset int) error {
 		}
 		l.Fields = append(l.Fields, Field{name, offset, int(t.Size()), k, valueNames(t)})
 	default:
-		return fmt.Errorf("field %q is a %v; constant memory allows only booleans, numbers, arrays and structs", name, k)
+		return fmt.Errorf("field %q is of kind %v; constant memory allows only booleans, numbers, arrays and structs", name, k)
 	}
 	return nil
 }
@@ -170,6 +171,11 @@ func (l *Layout) Format(b []byte) string {
 
 // IsZero reports whether b holds only zeros.
 func IsZero(b []byte) bool {
+	for ; len(b) >= 4; b = b[4:] {
+		if binary.NativeEndian.Uint32(b) != 0 {
+			return false
+		}
+	}
 	for _, c := range b {
 		if c != 0 {
 			return false

@@ -16,7 +16,7 @@ type Step struct {
 
 // Choose makes m the action's movement.
 func (f *Frame) Choose(m Move) {
-	f.touch(m.Port)
+	f.Look(m.Port)
 	if f.Move.Kind != pb.Move_NONE {
 		Illegal("it moves twice")
 	}
@@ -65,11 +65,14 @@ func (f *Frame) partner() uint8 {
 	return f.Links[f.Move.Port].Other
 }
 
-// move renames the particle's slots for its movement, and lets it mend them.
-// It returns the bits of Written that are now relative to zero.
-func (f *Frame) move(s Step) uint32 {
-	for bit := range Ports {
-		f.copyOf(bit)
+// move renames the particle's slots for its movement, lets it mend them, and
+// marks those that are not zero as written.
+func (f *Frame) move(s Step) {
+	if f.Move.Handover() {
+		s.Handover, s.Partner = true, f.partner()
+	}
+	if f.own != f.copies {
+		f.copyOwn()
 	}
 	before := f.Self.TailDir
 	clear(f.Slot(int(f.Move.Inward(before))))
@@ -79,5 +82,11 @@ func (f *Frame) move(s Step) uint32 {
 		defer func() { f.Self.TailDir = before }()
 		f.Program.Moved(f, Offsets{}, s)
 	}
-	return 1<<Ports - 1
+	f.Written &^= 1<<Ports - 1
+	for bit := range Ports {
+		slot := f.Slot(bit)
+		if f.Program.Slot.clean(slot); !IsZero(slot) {
+			f.Written |= 1 << bit
+		}
+	}
 }

@@ -29,6 +29,10 @@ type Link struct {
 	Other uint8 // for an expanded neighbour, the local direction from that node to its other one
 }
 
+// facing returns the index of the facing slot, or -1 without a bond. It does not
+// branch, since which ports are bonded is as good as random.
+func (l Link) facing() int { return int(l.Slot) | (0b1110>>(l.Shape&7)&1 - 1) }
+
 // Move is one movement; see pb.Move.
 type Move struct {
 	Kind pb.Move_Kind

@@ -30,6 +30,7 @@ type Program struct {
 	General       bool // also runs on graphs
 	ExpandedStart bool
 	Accepts       func(topology.Shape) error // may be nil
+	AcceptsGraph  func(topology.Graph) error // may be nil
 
 	// Given is what runs when the leader is given; nil means the program itself.
 	Given *Program

@@ -1,11 +1,10 @@
 package action
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"unsafe"
-
-	"github.com/amoebot-emu/amoebot/topology"
 )
 
 // stage is the first byte of the memory of a program made by Then. The first
@@ -63,7 +62,8 @@ func compose(first, next *Program) *Program {
 	s.firstAt = Offsets{p.Memory.extend(first.Memory, ""), p.Slot.extend(first.Slot, "")}
 	s.nextAt = Offsets{p.Memory.extend(next.Memory, next.Name+"."), p.Slot.extend(next.Slot, next.Name+".")}
 	isInformed := func(m []byte) bool { return stage(m[0]) >= informed }
-	p.Act, p.Moved, p.Accepts = s.act, s.moved, s.accepts
+	p.Act, p.Moved = s.act, s.moved
+	p.Accepts, p.AcceptsGraph = both(first.Accepts, next.Accepts), both(first.AcceptsGraph, next.AcceptsGraph)
 	p.Look = first.Look.then(next.Look, s.firstAt, s.nextAt, isInformed)
 	p.Candidate = func(m []byte) bool { return !isInformed(m) && first.Candidate(m[s.firstAt.Memory:]) }
 	p.State = func(m []byte) string {
@@ -96,15 +96,15 @@ func compose(first, next *Program) *Program {
 	return p
 }
 
-func (s *stages) accepts(shape topology.Shape) error {
-	for _, p := range []*Program{s.first, s.next} {
-		if p.Accepts != nil {
-			if err := p.Accepts(shape); err != nil {
-				return err
-			}
-		}
+// both accepts what each of two functions, which may be nil, accepts.
+func both[T any](first, next func(T) error) func(T) error {
+	switch {
+	case first == nil:
+		return next
+	case next == nil:
+		return first
 	}
-	return nil
+	return func(start T) error { return cmp.Or(first(start), next(start)) }
 }
 
 func (s *stages) act(f *Frame, _ Offsets) {
@@ -135,13 +135,15 @@ func ports(f *Frame) uint8 {
 	return Ports
 }
 
+// hears reports whether a neighbour shows the broadcast's flag. It is asked before
+// every action of an election, and before that action has written anything.
 func hears(f *Frame) bool {
-	for port := range ports(f) {
-		if slot := f.Theirs(port); slot != nil && *(*bool)(slot) {
-			return true
-		}
+	n, flags := ports(f), byte(0)
+	for _, l := range f.Links[:n] {
+		flags |= *(*byte)(unsafe.Add(f.base, l.facing()*int(f.size)))
 	}
-	return false
+	f.Read |= 1<<n - 1
+	return flags != 0
 }
 
 // broadcast raises the flag on every port, and drops the election's tokens there.

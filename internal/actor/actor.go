@@ -85,7 +85,7 @@ func New(c *Config, s *pb.Spawn) *Actor {
 	a := &Actor{
 		config: c, id: s.Id, seed: s.Seed, graph: s.Graph, since: none, priority: none,
 		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Halted: s.State.GetHalted()},
-		memory: action.Bytes(p.Memory.Size), slots: action.Bytes(2 * ports * p.Slot.Size),
+		memory: action.Bytes(p.Memory.Size), slots: action.NewSlots(p, 2*ports),
 	}
 	copy(a.memory, s.State.GetMemory())
 	copy(a.slots, s.State.GetSlots())

@@ -18,11 +18,11 @@ func Local(rotation, d topology.Dir) uint8 { return uint8(rotation+6-d) % 6 }
 // Grid maps nodes to the particles on them. Its zero value is empty.
 //
 // Nodes are kept in square tiles, since a movement looks only at nodes that are
-// close together and most then fall in the tile of the last look.
+// close together, and a small cache spares most looks the map.
 type Grid struct {
-	tiles map[topology.Node]*tile
-	last  *tile
-	spare *tile
+	tiles  map[topology.Node]*tile
+	recent [256]*tile
+	spare  *tile
 }
 
 const tileBits = 4
@@ -38,15 +38,28 @@ func locate(n topology.Node) (corner topology.Node, cell int32) {
 	return topology.Node{X: n.X &^ low, Y: n.Y &^ low}, n.Y&low<<tileBits | n.X&low
 }
 
+func (g *Grid) cached(corner topology.Node) **tile {
+	return &g.recent[uint32(corner.X*73+corner.Y*151)>>tileBits%uint32(len(g.recent))]
+}
+
 func (g *Grid) tile(corner topology.Node) *tile {
-	if g.last != nil && g.last.corner == corner {
-		return g.last
+	recent := g.cached(corner)
+	if t := *recent; t != nil && t.corner == corner {
+		return t
 	}
 	t := g.tiles[corner]
 	if t != nil {
-		g.last = t
+		*recent = t
 	}
 	return t
+}
+
+// Around returns the particles next to n, or Free, by direction.
+func (g *Grid) Around(n topology.Node) (particles [6]int32) {
+	for d := range topology.Dir(6) {
+		particles[d] = g.At(n.Step(d))
+	}
+	return particles
 }
 
 // At returns the particle on n, or Free.
@@ -79,7 +92,7 @@ func (g *Grid) Set(n topology.Node, particle int32) {
 	}
 	if t.used == 0 { // so that memory does not grow with the distance travelled
 		delete(g.tiles, corner)
-		g.last, g.spare = nil, t
+		*g.cached(corner), g.spare = nil, t
 	}
 }
 
@@ -97,12 +110,9 @@ func (g *Grid) Splits(n topology.Node) bool {
 	}
 	var store [3]walk
 	walks := store[:0]
-	var occupied [6]bool
+	around := g.Around(n)
 	for d := range topology.Dir(6) {
-		occupied[d] = g.At(n.Step(d)) != Free
-	}
-	for d := range topology.Dir(6) {
-		if occupied[d] && !occupied[(d+1)%6] {
+		if around[d] != Free && around[(d+1)%6] == Free {
 			walks = append(walks, walk{n, d, d})
 		}
 	}

@@ -11,47 +11,81 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
+// survey finds the particles and the node that a step concerns.
+func (w *World) survey(s *Step) {
+	const all = 1<<ports - 1
+	f, p := s.Frame, &w.particles[s.Particle]
+	s.Touched = append(s.Touched[:0], int32(s.Particle))
+	if f.Move.Kind == pb.Move_NONE {
+		w.touchBeyond(s, p, (f.Written|f.Written>>ports)&all)
+		return
+	}
+	w.touchBeyond(s, p, all)
+	if s.node = p.node(f.Move.Port); f.Move.Grows() {
+		s.node = s.node.Step(lattice.Global(p.rotation, f.Move.Port))
+	}
+	if s.PassiveFrame != nil {
+		w.touchBeyond(s, &w.particles[s.Passive], all)
+	} else if f.Move.Grows() {
+		s.around = w.grid.Around(s.node)
+		for _, j := range s.around {
+			if j != lattice.Free {
+				w.touch(s, j)
+			}
+		}
+	}
+}
+
+func (w *World) touchBeyond(s *Step, p *particle, mask uint32) {
+	for ; mask != 0; mask &= mask - 1 {
+		if l := p.links[bits.TrailingZeros32(mask)]; l.Shape.Bonded() {
+			w.touch(s, l.Slot/ports)
+		}
+	}
+}
+
+func (w *World) touch(s *Step, j int32) {
+	if int(j) != s.Particle && !w.particles[j].Halted {
+		s.Touched = append(s.Touched, j)
+	}
+}
+
 // Commit carries out a step that has not failed.
 func (w *World) Commit(s *Step) {
 	i, f := s.Particle, s.Frame
 	p := &w.particles[i]
-	s.Touched = append(s.Touched, int32(i))
-	if f.Move.Kind == pb.Move_NONE {
-		p.Self = f.Commit()
-		for b := (f.Written | f.Written>>ports) & (1<<ports - 1); b != 0; b &= b - 1 {
-			if l := p.links[bits.TrailingZeros32(b)]; l.Shape.Bonded() {
-				s.Touched = append(s.Touched, l.Slot/ports)
-			}
-		}
-		return
-	}
-	node := p.node(f.Move.Port)
-	if f.Move.Grows() {
-		node = node.Step(lattice.Global(p.rotation, f.Move.Port))
-	}
 	// The mover goes first, since the passive particle's slots include what the mover wrote.
 	p.Self = f.Commit()
-	w.move(i, f.Move, node)
-	occupant := int32(lattice.Free)
-	if f.Move.Grows() {
-		occupant = int32(i)
-	}
-	if g := s.PassiveFrame; g != nil {
-		s.Touched = append(s.Touched, int32(s.Passive))
-		w.particles[s.Passive].Self = g.Commit()
-		w.move(s.Passive, g.Move, node)
-		if g.Move.Grows() {
-			occupant = int32(s.Passive)
+	switch f.Move.Kind {
+	case pb.Move_NONE:
+	case pb.Move_EXPAND:
+		w.grid.Set(s.node, int32(i))
+		w.shift(i, f, s.node)
+		for d, j := range s.around {
+			if j != lattice.Free && int(j) != i {
+				w.join(i, lattice.Local(p.rotation, topology.Dir(d)), j)
+			}
 		}
-	}
-	s.Disconnected = occupant == lattice.Free && w.grid.Splits(node)
-	w.grid.Set(node, occupant)
-	if occupant == lattice.Free {
-		w.vacate(node, s)
-	}
-	w.relink(i, s)
-	if s.PassiveFrame != nil {
-		w.relink(s.Passive, s)
+	case pb.Move_CONTRACT:
+		for _, l := range p.links[f.Move.Port/6*6:][:6] {
+			if l.Shape.Bonded() {
+				w.particles[l.Slot/ports].links[l.Slot%ports] = action.Link{}
+			}
+		}
+		s.Disconnected = w.grid.Splits(s.node)
+		w.grid.Set(s.node, lattice.Free)
+		w.shift(i, f, s.node)
+	default:
+		g, taker := s.PassiveFrame, s.Passive
+		if f.Move.Grows() {
+			taker = i
+		}
+		w.particles[s.Passive].Self = g.Commit()
+		w.grid.Set(s.node, int32(taker))
+		p.move(f.Move, s.node)
+		w.particles[s.Passive].move(g.Move, s.node)
+		w.relink(i)
+		w.relink(s.Passive)
 	}
 }
 
@@ -62,10 +96,9 @@ func (p *particle) node(port uint8) topology.Node {
 	return p.place.Tail
 }
 
-// move changes particle i's place by the node that it gains or gives up.
-func (w *World) move(i int, m action.Move, node topology.Node) {
-	at := &w.particles[i].place
-	switch {
+// move changes the particle's place by the node that it gains or gives up.
+func (p *particle) move(m action.Move, node topology.Node) {
+	switch at := &p.place; {
 	case m.Grows():
 		at.Head = node
 	case node == at.Head:
@@ -75,30 +108,27 @@ func (w *World) move(i int, m action.Move, node topology.Node) {
 	}
 }
 
-// end returns the particle on node n, and its port in lattice direction d.
-func (w *World) end(j int32, n topology.Node, d topology.Dir) (*particle, uint8) {
-	q := &w.particles[j]
-	port := lattice.Local(q.rotation, d)
-	if n != q.place.Head {
-		port += 6
+// shift moves particle i on its own, and renames the bonds of the node that it keeps.
+func (w *World) shift(i int, f *action.Frame, node topology.Node) {
+	p := &w.particles[i]
+	p.move(f.Move, node)
+	p.links[f.Move.Inward(f.Self.TailDir)] = action.Link{}
+	action.Shift(f.Move, p.links[:])
+	action.Outline(&p.links, p.TailDir)
+	first := uint8(0)
+	if f.Move.Grows() {
+		first = 6
 	}
-	return q, port
-}
-
-// vacate tells the neighbours of a node that it is empty.
-func (w *World) vacate(n topology.Node, s *Step) {
-	for d := range topology.Dir(6) {
-		m := n.Step(d)
-		if j := w.grid.At(m); j != lattice.Free {
-			q, port := w.end(j, m, (d+3)%6)
-			q.links[port] = action.Link{}
-			s.Touched = append(s.Touched, j)
+	for port := first; port < first+6; port++ {
+		if l := p.links[port]; l.Shape.Bonded() {
+			facing := uint8(l.Slot % ports)
+			w.particles[l.Slot/ports].links[facing] = p.seenAt(int32(i), port, facing)
 		}
 	}
 }
 
-// relink finds particle i's bonds from its place, and sets both ends of each.
-func (w *World) relink(i int, s *Step) {
+// relink finds all of particle i's bonds from its place.
+func (w *World) relink(i int) {
 	p := &w.particles[i]
 	p.links = [ports]action.Link{}
 	action.Outline(&p.links, p.TailDir)
@@ -106,18 +136,21 @@ func (w *World) relink(i int, s *Step) {
 		if p.links[port].Shape != action.Empty {
 			continue
 		}
-		d := lattice.Global(p.rotation, port)
-		m := p.node(port).Step(d)
-		j := w.grid.At(m)
-		if j == lattice.Free {
-			continue
-		}
-		q, facing := w.end(j, m, (d+3)%6)
-		p.links[port], q.links[facing] = q.seenAt(j, facing, port), p.seenAt(int32(i), port, facing)
-		if s != nil {
-			s.Touched = append(s.Touched, j)
+		if j := w.grid.At(p.node(port).Step(lattice.Global(p.rotation, port))); j != lattice.Free {
+			w.join(i, port, j)
 		}
 	}
+}
+
+// join sets both ends of the bond from a port of particle i to particle j.
+func (w *World) join(i int, port uint8, j int32) {
+	p, q := &w.particles[i], &w.particles[j]
+	d := lattice.Global(p.rotation, port)
+	facing := lattice.Local(q.rotation, (d+3)%6)
+	if p.node(port).Step(d) != q.place.Head {
+		facing += 6
+	}
+	p.links[port], q.links[facing] = q.seenAt(j, facing, port), p.seenAt(int32(i), port, facing)
 }
 
 // seenAt returns particle i's port as the neighbour sees it from the facing one.

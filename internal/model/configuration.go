@@ -15,9 +15,9 @@ import (
 func allocate(p *action.Program, n int, seed uint64) *World {
 	w := &World{
 		Program: p, Seed: seed, particles: make([]particle, n),
-		memory: action.Bytes(n * p.Memory.Size), slots: action.Bytes(n * ports * p.Slot.Size),
+		memory: action.Bytes(n * p.Memory.Size), slots: action.NewSlots(p, n*ports),
 	}
-	for _, f := range []*action.Frame{&w.mover, &w.passive} {
+	for _, f := range []*action.Frame{&w.mover, &w.passive, &w.probe} {
 		f.Init(p)
 		f.Slots = w.slots
 	}
@@ -68,7 +68,7 @@ func (w *World) bond() {
 		w.grid.Set(p.place.Tail, int32(i))
 	}
 	for i := range w.particles {
-		w.relink(i, nil)
+		w.relink(i)
 	}
 }
 
@@ -80,8 +80,13 @@ func NewGraph(p *action.Program, g topology.Graph, seed uint64) (*World, error) 
 	if err := g.Validate(); err != nil {
 		return nil, err
 	}
+	if p.AcceptsGraph != nil {
+		if err := p.AcceptsGraph(g); err != nil {
+			return nil, fmt.Errorf("%s refuses this graph: %w", p.Name, err)
+		}
+	}
 	w := allocate(p, g.N, seed)
-	w.mover.Graph = true
+	w.mover.Graph, w.probe.Graph = true, true
 	for i := range w.particles {
 		w.particles[i].TailDir = action.NoTail
 		for port := range ports {

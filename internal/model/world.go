@@ -23,8 +23,8 @@ type World struct {
 	slots     []byte // slot i*ports+p is particle i's on port p
 	grid      lattice.Grid
 
-	mover, passive action.Frame
-	step           Step
+	mover, passive, probe action.Frame
+	step                  Step
 }
 
 type particle struct {
@@ -96,6 +96,9 @@ func (w *World) Try(i int) *action.Frame {
 	return w.run(w.view(&w.mover, i))
 }
 
+// Enabled reports whether Try would return an action. It leaves frames and steps valid.
+func (w *World) Enabled(i int) bool { return !w.particles[i].Halted && w.view(&w.probe, i).Enabled() }
+
 // TryCoins is Try with chosen coins in place of the particle's stream.
 func (w *World) TryCoins(i int, coins uint64) *action.Frame {
 	if w.particles[i].Halted {
@@ -133,9 +136,14 @@ type Step struct {
 	Passive      int
 	PassiveFrame *action.Frame
 
-	// Commit sets these.
-	Touched      []int32 // the particles whose view changed, perhaps with repeats
-	Disconnected bool    // a contraction has cut the system in two
+	// Touched holds, perhaps more than once, the acting particle and all others
+	// that have not halted and whose view the step changes.
+	Touched []int32
+	// Disconnected is set by Commit if a contraction has cut the system in two.
+	Disconnected bool
+
+	node   topology.Node // the one that a movement takes or gives up
+	around [6]int32      // for an expansion, who is next to it
 }
 
 // Prepare completes the action that Try has just returned: for a handover, it
@@ -156,11 +164,12 @@ func (w *World) Prepare(i int) *Step {
 
 func (w *World) begin(i int) *Step {
 	s, f := &w.step, &w.mover
-	*s = Step{Particle: i, Frame: f, Touched: s.Touched[:0]}
+	s.Particle, s.Frame, s.PassiveFrame, s.Disconnected = i, f, nil, false
 	if f.Move.Handover() {
 		s.Passive = int(f.Links[f.Move.Port].Slot / ports)
 		s.PassiveFrame = w.view(&w.passive, s.Passive)
 	}
+	w.survey(s)
 	return s
 }
 

@@ -77,8 +77,23 @@ func (o *Observer) Stopped() bool { return o.Violation != nil || o.Err != nil }
 // Rounds returns the number of rounds begun, and false if they are not counted.
 func (o *Observer) Rounds() (uint64, bool) { return o.rounds.count, o.rounds.marks != nil }
 
+// Try returns particle i's next step, or nil if it has nothing to do. Unlike the
+// world's Try, it shares what it finds with the count of rounds.
+func (o *Observer) Try(i int) *model.Step {
+	counted := o.rounds.marks != nil
+	if counted && o.rounds.marks[i]&idle != 0 {
+		return nil
+	}
+	if o.World.Try(i) != nil {
+		return o.World.Prepare(i)
+	}
+	if counted {
+		o.rounds.foundIdle(int32(i))
+	}
+	return nil
+}
+
 // Commit carries out a step in the observer's world, and checks the outcome.
-// Afterwards only the step's Touched is of use.
 func (o *Observer) Commit(s *model.Step, clock uint64) {
 	if limit := o.options.MaxActions; limit != 0 && o.Actions >= limit {
 		o.Fail("limit", nil, "the run has not ended after %d actions", limit)
@@ -87,6 +102,8 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 	failed, failure := s.Failure()
 	halts := s.Frame.Halt
 	if failure == "" {
+		o.rounds.act(s.Particle)
+		o.rounds.change(o.World, s.Touched)
 		o.World.Commit(s)
 		o.Actions++
 		o.Work += uint64(s.Work())
@@ -96,7 +113,6 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 		if s.Frame.Lead {
 			o.Leaders = append(o.Leaders, s.Particle)
 		}
-		o.rounds.acted()
 	}
 	if len(o.options.Sinks) > 0 {
 		o.emit(&pb.Event{Action: s.Record(clock)})
@@ -107,7 +123,7 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 		return
 	}
 	o.check(s)
-	o.rounds.after(o.World, s.Particle, s.Touched)
+	o.rounds.advance(o.World)
 }
 
 // Fault notes what an adversary did, and applies it if it overwrote a memory.
@@ -118,9 +134,10 @@ func (o *Observer) Fault(f *pb.Fault) {
 			return
 		}
 		defer o.guard()
+		o.rounds.change(o.World, []int32{f.Particle})
 		copy(o.World.Memory(i), f.Memory)
 		o.recount(i)
-		o.rounds.after(o.World, -1, []int32{f.Particle})
+		o.rounds.advance(o.World)
 	}
 	o.emit(&pb.Event{Fault: f})
 }

@@ -5,17 +5,23 @@ import "github.com/amoebot-emu/amoebot/internal/model"
 // rounds counts the paper's rounds from the order of actions alone, so that a
 // run and its replay agree. A round is over once each particle has acted, or has
 // had nothing to do at some moment of it.
+//
+// Whether a particle has something to do changes only with its view, and asking
+// costs as much as an action. So it is asked as late as possible: just before its
+// view changes, or when the round has no other particle left to wait for.
 type rounds struct {
 	count   uint64
 	open    bool    // the current round has had an action
-	pending int     // particles that the current round still waits for
 	marks   []uint8 // nil if rounds are not counted
-	touched []int32 // particles that may have something to do in the next round
+	waiting []int32 // holds those marked awaited; the last is known to be enabled
+	touched []int32 // those marked touched
 }
 
 const (
-	isPending = 1 << iota
-	isTouched
+	awaited = 1 << iota // it has not acted in this round, nor been found idle
+	touched             // it has acted in this round, or its view has changed
+	enabled             // it has something to do
+	idle                // it has nothing to do
 )
 
 func (r *rounds) start(w *model.World) {
@@ -23,43 +29,67 @@ func (r *rounds) start(w *model.World) {
 	for i := range w.N() {
 		r.touched = append(r.touched, int32(i))
 	}
-	r.next(w)
+	r.advance(w)
 }
 
-func (r *rounds) next(w *model.World) {
-	for _, i := range r.touched {
-		if r.marks[i] = 0; w.Try(int(i)) != nil {
-			r.marks[i] = isPending
-			r.pending++
+func (r *rounds) foundIdle(i int32) { r.marks[i] = r.marks[i]&^awaited | idle }
+
+// awaits reports whether the round still waits for particle i.
+func (r *rounds) awaits(w *model.World, i int32) bool {
+	if r.marks[i]&(awaited|enabled) == awaited {
+		if w.Enabled(int(i)) {
+			r.marks[i] |= enabled
+		} else {
+			r.foundIdle(i)
 		}
 	}
-	r.touched, r.open = r.touched[:0], false
+	return r.marks[i]&awaited != 0
 }
 
-func (r *rounds) acted() {
-	if !r.open && r.marks != nil {
+// act notes an action of particle i.
+func (r *rounds) act(i int) {
+	if r.marks == nil {
+		return
+	}
+	if r.marks[i] &^= awaited; !r.open {
 		r.open = true
 		r.count++
 	}
 }
 
-// after follows a change to the views of the touched particles.
-func (r *rounds) after(w *model.World, acted int, touched []int32) {
+// change comes just before the views of these particles change.
+func (r *rounds) change(w *model.World, particles []int32) {
 	if r.marks == nil {
 		return
 	}
-	for _, i := range touched {
-		mark := r.marks[i]
-		if mark&isTouched == 0 {
+	for _, i := range particles {
+		r.awaits(w, i)
+	}
+	for _, i := range particles {
+		if r.marks[i]&touched == 0 {
 			r.touched = append(r.touched, i)
 		}
-		if mark&isPending != 0 && (int(i) == acted || w.Try(int(i)) == nil) {
-			mark &^= isPending
-			r.pending--
-		}
-		r.marks[i] = mark | isTouched
+		r.marks[i] = r.marks[i]&awaited | touched
 	}
-	if r.pending == 0 {
-		r.next(w)
+}
+
+// advance comes after the change, and begins the next round if this one is over.
+func (r *rounds) advance(w *model.World) {
+	for r.marks != nil {
+		for last := len(r.waiting) - 1; last >= 0; last-- {
+			if r.awaits(w, r.waiting[last]) {
+				return
+			}
+			r.waiting = r.waiting[:last]
+		}
+		if r.open = false; len(r.touched) == 0 {
+			return
+		}
+		for _, i := range r.touched {
+			if r.marks[i] &^= touched; r.marks[i]&idle == 0 {
+				r.marks[i] |= awaited
+			}
+		}
+		r.waiting, r.touched = r.touched, r.waiting
 	}
 }

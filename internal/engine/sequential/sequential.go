@@ -33,10 +33,11 @@ func Run(ctx context.Context, job *engine.Job) engine.Outcome {
 		if atRest = !ok; atRest {
 			break
 		}
-		if awake[i] = false; w.Try(i) == nil {
+		awake[i] = false
+		step := o.Try(i)
+		if step == nil {
 			continue
 		}
-		step := w.Prepare(i)
 		o.Commit(step, o.Actions+1)
 		if corrupt := job.Adversaries.Corrupt; corrupt != nil && !w.Self(i).Halted && !o.Stopped() {
 			if memory := bytes.Clone(w.Memory(i)); corrupt(int32(i), o.Actions, memory) {
