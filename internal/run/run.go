@@ -4,8 +4,8 @@ package run
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/adversary"
@@ -15,6 +15,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/sim"
 	"github.com/amoebot-emu/amoebot/internal/model"
 	"github.com/amoebot-emu/amoebot/internal/observer"
+	"github.com/amoebot-emu/amoebot/internal/suggest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -90,7 +91,7 @@ func (c *Config) Validate() error {
 
 func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
 	if !slices.Contains(Engines, c.Engine) {
-		return nil, Bad(fmt.Errorf("there is no engine %q; choose nats, sim or model", c.Engine))
+		return nil, Bad(suggest.Unknown("engine", c.Engine, Engines))
 	}
 	if c.Relaxed && c.Engine == "model" {
 		return nil, Bad(errors.New("relaxed atomicity needs messages: choose --engine sim or nats"))
@@ -98,6 +99,15 @@ func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
 	env := adversary.Env{Engine: c.Engine, Seed: w.Seed, Program: w.Program, N: w.N(), Start: w.Start()}
 	if c.Engine == "model" {
 		env.World = w
+	}
+	var names []string
+	for _, k := range adversary.Kinds() {
+		names = append(names, k.Name)
+	}
+	for _, spec := range c.Adversaries {
+		if name, _, _ := strings.Cut(spec, ":"); !slices.Contains(names, name) {
+			return nil, Bad(suggest.Unknown("adversary", name, names))
+		}
 	}
 	set, err := adversary.Build(c.Adversaries, env)
 	return set, Bad(err)

@@ -2,9 +2,10 @@ package app
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/suggest"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/particle/line"
@@ -45,5 +46,8 @@ func (c *cli) algorithm(name string) (*action.Program, error) {
 	if i := slices.Index(c.algorithmNames(), name); i >= 0 {
 		return c.programs[i], nil
 	}
-	return nil, usage("there is no algorithm %q; choose one of %s", name, strings.Join(c.algorithmNames(), ", "))
+	if err := refuseSynchronous(name); err != nil {
+		return nil, err
+	}
+	return nil, run.Bad(suggest.Unknown("algorithm", name, c.algorithmNames()))
 }

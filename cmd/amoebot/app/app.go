@@ -75,8 +75,12 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root := &cobra.Command{
 		Use:           "amoebot",
 		Short:         "A distributed emulator for programmable matter",
+		Version:       version(),
+		Example:       "  amoebot run\n  amoebot stress election-literal\n  amoebot help run",
 		SilenceErrors: true, SilenceUsage: true,
 	}
+	root.SetFlagErrorFunc(flagError)
+	err := c.register(extra)
 	// Until a command has begun, any error is about its usage.
 	begun := false
 	for _, build := range commands {
@@ -86,12 +90,12 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 			begun = true
 			return body(cmd, args)
 		}
+		c.complete(cmd)
 		root.AddCommand(cmd)
 	}
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	err := c.register(extra)
 	if err == nil {
 		err = root.ExecuteContext(ctx)
 	}

@@ -27,6 +27,7 @@ var _ = command(func(c *cli) *cobra.Command {
 
 type listing struct {
 	Algorithms  []listedAlgorithm `json:"algorithms"`
+	Synchronous []listed          `json:"synchronous"`
 	Shapes      []listed          `json:"shapes"`
 	Graphs      []listed          `json:"graphs"`
 	Adversaries []adversary.Kind  `json:"adversaries"`
@@ -45,7 +46,7 @@ type listedAlgorithm struct {
 }
 
 func (c *cli) listing() listing {
-	l := listing{Adversaries: adversary.Kinds()}
+	l := listing{Synchronous: listSynchronous(), Adversaries: adversary.Kinds()}
 	for _, p := range c.programs {
 		l.Algorithms = append(l.Algorithms, listedAlgorithm{listed{p.Name, p.Summary}, p.Memory.Size, p.Slot.Size, p.General})
 	}
@@ -63,6 +64,10 @@ func (c *cli) printListing(l listing) error {
 	fmt.Fprintln(w, "Algorithms (bytes of local memory + of each port's slot)")
 	for _, a := range l.Algorithms {
 		fmt.Fprintf(w, "  %s\t%d + %d\t%s\n", a.Name, a.MemoryBytes, a.SlotBytes, a.Summary)
+	}
+	fmt.Fprintln(w, "\nSynchronous algorithms (only for sweep)")
+	for _, s := range l.Synchronous {
+		fmt.Fprintf(w, "  %s\t%s\n", s.Name, s.Summary)
 	}
 	fmt.Fprintln(w, "\nShapes (--shape)")
 	for _, s := range append(l.Shapes, l.Graphs...) {

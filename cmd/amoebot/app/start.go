@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/suggest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -35,6 +36,13 @@ type startFlags struct {
 }
 
 var generatedGraphs = []string{"cycle", "path"}
+
+func shapeNames() (names []string) {
+	for _, g := range topology.Generators() {
+		names = append(names, g.Name)
+	}
+	return append(names, generatedGraphs...)
+}
 
 func newStartFlags(flags *pflag.FlagSet) *startFlags {
 	s := &startFlags{flags: flags}
@@ -76,6 +84,8 @@ func (s *startFlags) load(c *cli, seed uint64) (shape topology.Shape, graph *top
 			*graph, err = topology.ReadGraph(r, s.graph, seed)
 			return err
 		})
+	case !slices.Contains(shapeNames(), s.shape):
+		err = suggest.Unknown("shape", s.shape, shapeNames())
 	case slices.Contains(generatedGraphs, s.shape) && s.holes != 0:
 		err = usage("--holes cannot go with the graph %s, which has no geometry", s.shape)
 	case slices.Contains(generatedGraphs, s.shape):
