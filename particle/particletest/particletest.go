@@ -1,0 +1,140 @@
+// Package particletest runs, stresses and checks an algorithm from `go test`:
+//
+//	func TestMine(t *testing.T) {
+//		particletest.Stress(t, mine.Algorithm, particletest.Options{})
+//		particletest.Check(t, mine.Algorithm, particletest.Options{N: 3})
+//	}
+//
+// A failure ends the test, with its story.
+package particletest
+
+import (
+	"cmp"
+	"strings"
+	"testing"
+
+	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/check"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/stress"
+	"github.com/amoebot-emu/amoebot/internal/witness"
+	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// Options are the flags of the commands of the same names. The zero value will
+// do, and an option that does not apply fails the test.
+type Options struct {
+	// N is the number of particles for Run (20 if 0), and the most for Stress (20) and Check (3).
+	N           int
+	GivenLeader bool
+
+	// These are for Run and Stress.
+	Shape       topology.Shape // in place of N and generated shapes
+	Seed        uint64
+	Engine      string   // "model" if empty, "sim", or "nats" on an embedded server
+	Adversaries []string // each NAME[:key=value,…]
+	Relaxed     bool
+	MaxActions  uint64 // of a run; 200,000 + 2,000 n² if 0
+
+	Runs int // for Stress; 500 if 0
+
+	// These are for Check.
+	Rotations int    // try only so many choices of rotations; all if 0
+	MaxStates uint64 // no limit if 0
+
+	// Out is a directory in which Stress and Check save the trace of a failure.
+	Out string
+}
+
+// Result is the end of a run that has passed every check.
+type Result struct {
+	Leader                int // -1 if there is none
+	Actions, Work, Rounds uint64
+	Shape                 topology.Shape // where the particles are
+	States                []string       // of each particle
+	Metrics               map[string]float64
+}
+
+// Run runs the algorithm once, on a blob unless a shape is given.
+func Run(t testing.TB, a particle.Algorithm, o Options) Result {
+	t.Helper()
+	p := open(t, a, "Run", o.Runs == 0 && o.Rotations == 0 && o.MaxStates == 0 && o.Out == "" && (o.N == 0 || o.Shape == nil))
+	if o.Shape == nil {
+		var err error
+		o.Shape, err = topology.Generate("blob", cmp.Or(o.N, 20), 0, o.Seed)
+		must(t, err)
+	}
+	r, err := run.Run(t.Context(), run.Config{
+		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Shape: o.Shape, Engine: cmp.Or(o.Engine, "model"),
+		Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: cmp.Or(o.MaxActions, stress.DefaultMaxActions(len(o.Shape))),
+	})
+	if must(t, err); !r.OK {
+		t.Fatalf("%s fails after %d actions with seed %d: %s: %s", p.Name, r.Actions, r.Seed, r.Violations[0].Check, r.Violations[0].Message)
+	}
+	result := Result{Leader: *cmp.Or(r.Leader, new(-1)), Actions: r.Actions, Work: r.Work, Rounds: *cmp.Or(r.Rounds, new(uint64)), Metrics: r.Metrics}
+	for i := range r.N {
+		result.Shape, result.States = append(result.Shape, r.World.Place(i)), append(result.States, r.World.State(i))
+	}
+	return result
+}
+
+// Stress runs the algorithm on many shapes, seeds and adversaries, and shrinks the first failure.
+func Stress(t testing.TB, a particle.Algorithm, o Options) {
+	t.Helper()
+	p := open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
+	r, err := stress.Run(t.Context(), stress.Config{
+		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, 20), Input: o.Shape,
+		Engine: cmp.Or(o.Engine, "model"), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
+	})
+	if must(t, err); !r.OK {
+		f := r.First
+		t.Fatalf("%s fails in run %d, %+v: %s: %s%s", p.Name, f.Run, f.Case, f.Violation.Check, f.Violation.Message, o.tell(f.Witness))
+	}
+}
+
+// Check tries every schedule, coin flip and rotation on every shape of up to N
+// particles. A search that stops at a limit fails the test too.
+func Check(t testing.TB, a particle.Algorithm, o Options) {
+	t.Helper()
+	p := open(t, a, "Check", o.Shape == nil && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
+		o.Adversaries == nil && !o.Relaxed && o.MaxActions == 0 && o.Runs == 0 && o.Rotations >= 0)
+	r, err := check.Run(t.Context(), check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, 3), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
+	if must(t, err); r.Witness != nil {
+		t.Fatalf("%s fails the check %s%s", p.Name, r.Witness.Violation.Check, o.tell(r.Witness))
+	} else if !r.OK {
+		t.Fatalf("the check of %s is incomplete: %s; it has covered %v", p.Name, r.Stopped.Explain(), r.Sizes)
+	}
+}
+
+func open(t testing.TB, a particle.Algorithm, function string, optionsApply bool) *action.Program {
+	t.Helper()
+	if !optionsApply {
+		t.Fatalf("an option is negative, does not apply to %s, or gives both N and Shape; see particletest.Options", function)
+	}
+	p, err := action.Open(a)
+	must(t, err)
+	return p
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+}
+
+func (o Options) tell(w *witness.Witness) string {
+	if w == nil {
+		return ""
+	}
+	story := "\n\n" + strings.Join(w.Story(), "\n")
+	if o.Out == "" {
+		return story
+	}
+	name, err := w.Save(o.Out)
+	if err != nil {
+		return story + "\n\nNot saved: " + err.Error()
+	}
+	return story + "\n\nSaved as " + name
+}
