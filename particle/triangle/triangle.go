@@ -10,10 +10,10 @@ import (
 )
 
 // Algorithm elects a leader, and forms a triangle round it.
-var Algorithm = particle.Then(election.Algorithm, particle.Define(rules(coil)))
+var Algorithm = particle.Then(election.Algorithm, particle.Define(rules()))
 
-func rules(next func(forest.Particle, particle.Port) particle.Port) particle.Rules[forest.Memory, forest.Flags] {
-	r := forest.Rules("triangle", "elect a leader, then form a triangle round it", forest.Growth{First: []particle.Port{0}, Next: next})
+func rules() particle.Rules[forest.Memory, forest.Flags] {
+	r := forest.Rules("triangle", "elect a leader, then form a triangle round it", forest.Growth{First: []particle.Port{0}, Next: coil})
 	r.Goals = []particle.Goal[forest.Memory, forest.Flags]{{Name: "triangle", Check: isTriangle}}
 	r.Metrics = []particle.Metric[forest.Memory, forest.Flags]{{Name: "side", Measure: side}}
 	return r
