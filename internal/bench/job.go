@@ -67,7 +67,7 @@ func (j job) run() (f figures, err error) {
 
 func (f *figures) addRelay(goroutines int) error {
 	const inFlight, messages = 256, 500_000
-	server, err := link.Open("")
+	server, err := link.Open(link.Access{})
 	if err != nil {
 		return err
 	}
