@@ -15,6 +15,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/trace"
+	"github.com/amoebot-emu/amoebot/internal/trace/export"
 )
 
 var _ = command(func(c *cli) *cobra.Command {
@@ -65,7 +66,7 @@ func aboutTrace(name string, err error) error {
 
 func (c *cli) warnOfTrace(name, warning string) {
 	if warning != "" {
-		fmt.Fprintf(c.stderr, "amoebot: warning: %s: %s\n", name, strings.Join(strings.Fields(warning), " "))
+		fmt.Fprintf(c.stderr, "amoebot: warning: %s\n", export.Printable(name+": "+warning))
 	}
 }
 
@@ -82,15 +83,19 @@ func (c *cli) startReplay(in io.Reader) (*trace.Replay, error) {
 	return trace.NewReplay(r, program, observer.Options{})
 }
 
-// replayAll is p.Run with a progress bar over the file in.
-func (c *cli) replayAll(ctx context.Context, p *trace.Replay, in io.Reader) error {
-	size := int64(-1)
+// sizeOf returns the size of a file, or -1 for any other input.
+func sizeOf(in io.Reader) int64 {
 	if f, ok := in.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			size = info.Size()
+			return info.Size()
 		}
 	}
-	bar := c.newProgress(size)
+	return -1
+}
+
+// replayAll is p.Run with a progress bar over the file in.
+func (c *cli) replayAll(ctx context.Context, p *trace.Replay, in io.Reader) error {
+	bar := c.newProgress(sizeOf(in))
 	defer bar.clear()
 	for ctx.Err() == nil {
 		for range 4096 {
@@ -163,7 +168,7 @@ func (v *verdict) print(out io.Writer) error {
 		row("rounds", *v.Rounds)
 	}
 	for _, found := range v.Violations {
-		fmt.Fprintln(&b, "FAILED", describeViolation(found))
+		fmt.Fprintln(&b, "FAILED", export.Printable(describeViolation(found)))
 	}
 	switch {
 	case v.replay.Recorded:
