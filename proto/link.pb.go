@@ -28,7 +28,7 @@ type Packet struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The sender: 0 is the coordinator's process, and hosts count from 1.
 	From uint32 `protobuf:"varint,1,opt,name=from,proto3" json:"from,omitempty"`
-	// Counts from 1 for each sender and receiver; 0 in an acknowledgement.
+	// Counts from 1 for each sender and receiver; 0 in an acknowledgement or a farewell.
 	Seq uint64 `protobuf:"varint,2,opt,name=seq,proto3" json:"seq,omitempty"`
 	// An acknowledgement: every packet up to ack has arrived, and those in the
 	// ranges of missing (first, last, first, last, …) are needed again.
@@ -44,8 +44,18 @@ type Packet struct {
 	// Length-delimited Events: the next part of the sender's log.
 	Log []byte `protobuf:"bytes,9,opt,name=log,proto3" json:"log,omitempty"`
 	// Bytes of the receiver's log that the observer has finished with.
-	Observed      uint64  `protobuf:"varint,10,opt,name=observed,proto3" json:"observed,omitempty"`
-	Report        *Report `protobuf:"bytes,11,opt,name=report,proto3" json:"report,omitempty"`
+	Observed uint64  `protobuf:"varint,10,opt,name=observed,proto3" json:"observed,omitempty"`
+	Report   *Report `protobuf:"bytes,11,opt,name=report,proto3" json:"report,omitempty"`
+	// The run's random key plus the receiver's number. Without it a packet is foreign.
+	Key uint32 `protobuf:"fixed32,12,opt,name=key,proto3" json:"key,omitempty"`
+	// With log: how many messages the sender has received so far.
+	Delivered uint64 `protobuf:"varint,13,opt,name=delivered,proto3" json:"delivered,omitempty"`
+	// To a host: the next part of its encoded Setup.
+	Setup []byte `protobuf:"bytes,14,opt,name=setup,proto3" json:"setup,omitempty"`
+	// From a host: its particles exist. To a host: they may begin.
+	Start *Start `protobuf:"bytes,15,opt,name=start,proto3" json:"start,omitempty"`
+	// The sender is leaving the run, for this reason.
+	Farewell      string `protobuf:"bytes,16,opt,name=farewell,proto3" json:"farewell,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -157,6 +167,41 @@ func (x *Packet) GetReport() *Report {
 	return nil
 }
 
+func (x *Packet) GetKey() uint32 {
+	if x != nil {
+		return x.Key
+	}
+	return 0
+}
+
+func (x *Packet) GetDelivered() uint64 {
+	if x != nil {
+		return x.Delivered
+	}
+	return 0
+}
+
+func (x *Packet) GetSetup() []byte {
+	if x != nil {
+		return x.Setup
+	}
+	return nil
+}
+
+func (x *Packet) GetStart() *Start {
+	if x != nil {
+		return x.Start
+	}
+	return nil
+}
+
+func (x *Packet) GetFarewell() string {
+	if x != nil {
+		return x.Farewell
+	}
+	return ""
+}
+
 // Report is a process's count of messages at a moment when it had nothing to do.
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -220,12 +265,58 @@ func (x *Report) GetEvents() uint64 {
 	return 0
 }
 
+// Start gives the hosts one clock.
+type Start struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The start of the run in Unix nanoseconds, by the coordinator's clock.
+	Began         int64 `protobuf:"varint,1,opt,name=began,proto3" json:"began,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Start) Reset() {
+	*x = Start{}
+	mi := &file_link_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Start) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Start) ProtoMessage() {}
+
+func (x *Start) ProtoReflect() protoreflect.Message {
+	mi := &file_link_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Start.ProtoReflect.Descriptor instead.
+func (*Start) Descriptor() ([]byte, []int) {
+	return file_link_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Start) GetBegan() int64 {
+	if x != nil {
+		return x.Began
+	}
+	return 0
+}
+
 var File_link_proto protoreflect.FileDescriptor
 
 const file_link_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"link.proto\x12\aamoebot\"\x8b\x02\n" +
+	"link.proto\x12\aamoebot\"\x93\x03\n" +
 	"\x06Packet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\x10\n" +
 	"\x03seq\x18\x02 \x01(\x04R\x03seq\x12\x10\n" +
@@ -238,11 +329,18 @@ const file_link_proto_rawDesc = "" +
 	"\x03log\x18\t \x01(\fR\x03log\x12\x1a\n" +
 	"\bobserved\x18\n" +
 	" \x01(\x04R\bobserved\x12'\n" +
-	"\x06report\x18\v \x01(\v2\x0f.amoebot.ReportR\x06report\"P\n" +
+	"\x06report\x18\v \x01(\v2\x0f.amoebot.ReportR\x06report\x12\x10\n" +
+	"\x03key\x18\f \x01(\aR\x03key\x12\x1c\n" +
+	"\tdelivered\x18\r \x01(\x04R\tdelivered\x12\x14\n" +
+	"\x05setup\x18\x0e \x01(\fR\x05setup\x12$\n" +
+	"\x05start\x18\x0f \x01(\v2\x0e.amoebot.StartR\x05start\x12\x1a\n" +
+	"\bfarewell\x18\x10 \x01(\tR\bfarewell\"P\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04sent\x18\x01 \x03(\x04R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x02 \x03(\x04R\breceived\x12\x16\n" +
-	"\x06events\x18\x03 \x01(\x04R\x06eventsB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
+	"\x06events\x18\x03 \x01(\x04R\x06events\"\x1d\n" +
+	"\x05Start\x12\x14\n" +
+	"\x05began\x18\x01 \x01(\x03R\x05beganB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
 
 var (
 	file_link_proto_rawDescOnce sync.Once
@@ -256,18 +354,20 @@ func file_link_proto_rawDescGZIP() []byte {
 	return file_link_proto_rawDescData
 }
 
-var file_link_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_link_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_link_proto_goTypes = []any{
 	(*Packet)(nil), // 0: amoebot.Packet
 	(*Report)(nil), // 1: amoebot.Report
+	(*Start)(nil),  // 2: amoebot.Start
 }
 var file_link_proto_depIdxs = []int32{
 	1, // 0: amoebot.Packet.report:type_name -> amoebot.Report
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	2, // 1: amoebot.Packet.start:type_name -> amoebot.Start
+	2, // [2:2] is the sub-list for method output_type
+	2, // [2:2] is the sub-list for method input_type
+	2, // [2:2] is the sub-list for extension type_name
+	2, // [2:2] is the sub-list for extension extendee
+	0, // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_link_proto_init() }
@@ -281,7 +381,7 @@ func file_link_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_link_proto_rawDesc), len(file_link_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

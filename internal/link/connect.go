@@ -1,16 +1,33 @@
 package link
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
+	"net/url"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 )
 
+// Counters tell what has happened on a server's connections and their links.
+type Counters struct {
+	// Sent counts every packet, with acknowledgements and the copies that Resent counts.
+	Sent, Resent atomic.Uint64
+	// Malformed counts the messages that were dropped as damaged or foreign.
+	Malformed  atomic.Uint64
+	Reconnects atomic.Uint64
+}
+
 // Server is a way to reach NATS.
 type Server struct {
+	// Log and Counters may be replaced before the first connection.
+	Log      *slog.Logger
+	Counters *Counters
+
 	access   Access
 	options  []nats.Option
 	embedded *server.Server
@@ -18,22 +35,33 @@ type Server struct {
 
 // Open returns the server that a names or, if its URL is empty, starts one inside
 // this process that opens no port.
-func Open(a Access) (*Server, error) {
+func Open(a Access) (s *Server, err error) {
+	s = &Server{Log: slog.New(slog.DiscardHandler), Counters: new(Counters), access: a}
 	if a.URL != "" {
-		options, err := a.options()
-		return &Server{access: a, options: options}, err
+		s.options, err = a.options()
+		return s, err
 	}
-	s, err := server.NewServer(&server.Options{DontListen: true, NoLog: true, NoSigs: true, NoSystemAccount: true})
-	if err != nil {
-		return nil, fmt.Errorf("cannot start the embedded NATS server: %w", err)
+	if s.embedded, err = start(&server.Options{DontListen: true}, &serverLog{log: s.Log}); err != nil {
+		return nil, err
 	}
-	s.Start()
-	if !s.ReadyForConnections(30 * time.Second) {
-		s.Shutdown()
-		return nil, errors.New("the embedded NATS server did not start")
-	}
-	return &Server{embedded: s}, nil
+	return s, nil
 }
+
+// OpenLocal starts a server inside this process for its children, on a free
+// loopback port and with the given token.
+func OpenLocal(token string) (*Server, error) {
+	s := &Server{Log: slog.New(slog.DiscardHandler), Counters: new(Counters), options: []nats.Option{nats.Token(token)}}
+	var err error
+	s.embedded, err = start(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, Authorization: token}, &serverLog{log: s.Log})
+	if err != nil {
+		return nil, err
+	}
+	s.access = Access{URL: s.embedded.ClientURL(), Token: token}
+	return s, nil
+}
+
+// Access returns what another process needs to reach the server.
+func (s *Server) Access() Access { return s.access }
 
 // Close stops the server if it is embedded.
 func (s *Server) Close() {
@@ -50,19 +78,40 @@ func (s *Server) String() string {
 	return "the NATS server at " + withoutSecrets(s.access.URL)
 }
 
+// ErrRefused marks a failure to connect that trying again will not cure.
+var ErrRefused = errors.New("refused the connection")
+
 // Connect opens a connection that reconnects for ever.
 func (s *Server) Connect(name string) (*nats.Conn, error) {
 	options := []nats.Option{
-		nats.Name(name), nats.MaxReconnects(-1), nats.ReconnectWait(100 * time.Millisecond),
-		// The link resends what is lost, so the client need not buffer or complain.
-		nats.ReconnectBufSize(-1), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
-		nats.SkipSubjectValidation(),
+		nats.Name(name), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
+		nats.ReconnectWait(100 * time.Millisecond), nats.ReconnectJitter(100*time.Millisecond, 100*time.Millisecond),
+		// The link resends what is lost, so the client need not buffer.
+		nats.ReconnectBufSize(-1), nats.SkipSubjectValidation(), nats.NoCallbacksAfterClientClose(),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { s.Log.Warn("trouble with NATS", "cause", err) }),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { s.Log.Warn("lost the NATS server", "cause", err) }),
+		nats.ReconnectHandler(func(c *nats.Conn) {
+			s.Counters.Reconnects.Add(1)
+			s.Log.Warn("reconnected", "server", withoutSecrets(c.ConnectedUrl()))
+		}),
 	}
 	if s.embedded != nil {
 		options = append(options, nats.InProcessServer(s.embedded))
+	} else {
+		// By default a cut cable shows only after minutes, and blocks a writer for one.
+		options = append(options, nats.PingInterval(time.Second), nats.MaxPingsOutstanding(2),
+			nats.FlusherTimeout(2*time.Second), nats.ReconnectOnFlusherError())
 	}
 	conn, err := nats.Connect(s.access.URL, append(options, s.options...)...)
-	if err != nil {
+	if quoting := new(url.Error); errors.As(err, &quoting) {
+		err = cmp.Or(quoting.Err, errors.New("bad URL"))
+	}
+	switch {
+	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrAuthExpired), errors.Is(err, nats.ErrAuthRevoked):
+		return nil, fmt.Errorf("%v %w, since the credentials are missing or wrong: %w", s, ErrRefused, err)
+	case errors.Is(err, nats.ErrTLS), errors.Is(err, nats.ErrSecureConnWanted):
+		return nil, fmt.Errorf("%v %w, or was not trusted: %w", s, ErrRefused, err)
+	case err != nil:
 		return nil, fmt.Errorf("cannot reach %v: %w", s, err)
 	}
 	return conn, nil

@@ -10,51 +10,64 @@ import (
 )
 
 const (
-	// Window is how many packets may be unacknowledged. It bounds the receiver's
-	// buffer, and what a slow receiver leaves waiting in the server.
-	Window = 1 << 13
-	// holdOff keeps repeated reports of one gap from causing repeated copies.
-	holdOff   = 20 * time.Millisecond
-	firstWait = 50 * time.Millisecond
-	lastWait  = time.Second
-	maxRanges = 256
+	// Window and WindowBytes are how much may be unacknowledged. They bound the
+	// receiver's buffer, and what a slow receiver leaves waiting in the server.
+	Window      = 1 << 13
+	WindowBytes = 4 << 20
+	// maxDoublings bounds the pause between two tries, and so the time to recover.
+	maxDoublings = 3
+	maxRanges    = 256
 )
 
 // Sender is the sending end of a stream of packets numbered from 1.
 type Sender[P any] struct {
-	acked  uint64
-	queue  []entry[P] // from number acked+1
-	sent   int        // how many of those have gone out
-	again  []uint64
-	heard  time.Duration // the last acknowledgement, or the start of the wait for one
-	probed time.Duration
-	wait   time.Duration
+	// Wait is how long a packet may go unacknowledged before it counts as lost.
+	Wait time.Duration
+	// Resent counts the copies after the first.
+	Resent uint64
+
+	acked       uint64
+	queue       []entry[P] // from number acked+1
+	sent, bytes int        // how much of that has gone out
+	again       []uint64
+	advanced    time.Duration // the last new acknowledgement, or the start of the wait for one
+	probed      time.Duration
+	doublings   uint8
 }
 
 type entry[P any] struct {
 	packet P
-	hold   time.Duration // no further copy before this
+	// hold keeps repeated reports of one gap from causing a flood of copies.
+	hold      time.Duration
+	size      int32
+	doublings uint8
 }
 
 // Next returns the number that the next packet must carry.
 func (s *Sender[P]) Next() uint64 { return s.acked + uint64(len(s.queue)) + 1 }
 
-// Add queues the next packet.
-func (s *Sender[P]) Add(p P) { s.queue = append(s.queue, entry[P]{packet: p}) }
+// Add queues the next packet, of so many bytes.
+func (s *Sender[P]) Add(p P, size int) {
+	s.queue = append(s.queue, entry[P]{packet: p, size: int32(size)})
+}
 
 // Backlog returns how many packets are not acknowledged, sent or not.
 func (s *Sender[P]) Backlog() int { return len(s.queue) }
 
-// Silence returns how long sent packets have waited without any word from the receiver.
+// Silence returns how long sent packets have waited without one being acknowledged.
 func (s *Sender[P]) Silence(now time.Duration) time.Duration {
 	if s.sent == 0 {
 		return 0
 	}
-	return now - s.heard
+	return now - s.advanced
 }
 
-// Due appends the packets to send now. Call it after Add and Ack, and now and then.
+// Deadline returns when Due next has something to send of its own accord, if there is a backlog.
+func (s *Sender[P]) Deadline() time.Duration { return s.probed + s.Wait<<s.doublings }
+
+// Due appends the packets to send now. Call it after Add and Ack, and at the Deadline.
 func (s *Sender[P]) Due(out []P, now time.Duration) []P {
+	before := len(out)
 	for _, seq := range s.again {
 		if seq > s.acked {
 			out = append(out, s.queue[seq-s.acked-1].packet)
@@ -62,14 +75,16 @@ func (s *Sender[P]) Due(out []P, now time.Duration) []P {
 	}
 	s.again = s.again[:0]
 	if s.sent == 0 {
-		s.heard, s.probed, s.wait = now, now, firstWait
-	} else if now-s.probed >= s.wait {
+		s.advanced, s.probed, s.doublings = now, now, 0
+	} else if now >= s.Deadline() {
 		// The newest packet shows the receiver every gap before it.
 		out = append(out, s.queue[s.sent-1].packet)
-		s.probed, s.wait = now, min(2*s.wait, lastWait)
+		s.probed, s.doublings = now, min(s.doublings+1, maxDoublings)
 	}
-	for ; s.sent < min(len(s.queue), Window); s.sent++ {
-		out = append(out, s.queue[s.sent].packet)
+	s.Resent += uint64(len(out) - before)
+	for ; s.sent < min(len(s.queue), Window) && s.bytes < WindowBytes; s.sent++ {
+		e := &s.queue[s.sent]
+		out, s.bytes = append(out, e.packet), s.bytes+int(e.size)
 	}
 	return out
 }
@@ -80,15 +95,19 @@ func (s *Sender[P]) Ack(ack uint64, missing []uint64, now time.Duration) {
 		return
 	}
 	done := int(ack - s.acked)
+	for i := range s.queue[:done] {
+		s.bytes -= int(s.queue[i].size)
+	}
 	clear(s.queue[:done])
 	s.acked, s.queue, s.sent = ack, s.queue[done:], s.sent-done
-	if s.heard = now; done > 0 {
-		s.probed, s.wait = now, firstWait
+	if done > 0 {
+		s.advanced, s.probed, s.doublings = now, now, 0
 	}
 	for ; len(missing) >= 2; missing = missing[2:] {
 		for seq := max(missing[0], ack+1); seq <= min(missing[1], ack+uint64(s.sent)); seq++ {
 			if e := &s.queue[seq-ack-1]; now >= e.hold {
-				e.hold, s.again = now+holdOff, append(s.again, seq)
+				e.hold, s.again = now+s.Wait<<e.doublings, append(s.again, seq)
+				e.doublings = min(e.doublings+1, maxDoublings)
 			}
 		}
 	}
@@ -133,7 +152,9 @@ func (r *Receiver[P]) Take(out []P, seq uint64, p P) (ordered []P, urgent bool) 
 // Ack returns the acknowledgement to send, and false if there is nothing to tell.
 func (r *Receiver[P]) Ack() (ack uint64, missing []uint64, due bool) {
 	due = r.next > r.told || r.repeated || len(r.early) > 0
-	r.told, r.repeated = r.next, false
+	if r.told, r.repeated = r.next, false; len(r.early) == 0 {
+		return r.next, nil, due
+	}
 	last := r.next
 	for _, seq := range slices.Sorted(maps.Keys(r.early)) {
 		if seq > last+1 && len(missing) < 2*maxRanges {

@@ -4,11 +4,14 @@
 //	amoebot.<run>.move.<host>.<particle>          between a particle and the coordinator
 //	amoebot.<run>.link.<host>.<from>              logs, counts and acknowledgements
 //	amoebot.<run>.describe                        a request for the run's Algorithm
+//	amoebot.hosts.call.<group>                    a run's request for hosts
+//	amoebot.hosts.join.<id>                       its invitation to one of them
 //
 // <host> is the receiving process: 0 for the coordinator's, and hosts from 1.
 package subject
 
 import (
+	"regexp"
 	"strconv"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -38,3 +41,14 @@ func Inbox(run string, host int) string { return string(start(nil, run, ".*.", h
 
 // Describe returns the subject on which a run answers with its pb.Algorithm.
 func Describe(run string) string { return "amoebot." + run + ".describe" }
+
+// Call returns the subject on which the hosts of a group offer themselves.
+func Call(group string) string { return "amoebot.hosts.call." + group }
+
+// Join returns the subject on which one host takes invitations.
+func Join(id string) string { return "amoebot.hosts.join." + id }
+
+var token = regexp.MustCompile(`^[\w-]{1,64}$`)
+
+// Token reports whether text may stand in a subject as a run, a group or a host's id.
+func Token(text string) bool { return token.MatchString(text) && text != "hosts" }

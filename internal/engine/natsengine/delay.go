@@ -48,6 +48,9 @@ func (d *delayer) release(to *particle, end bondEnd) {
 		if wait := time.Until(queue[0].due); wait > 0 {
 			d.queues[end] = queue
 			time.AfterFunc(wait, func() {
+				if d.host.stopped.Load() {
+					return
+				}
 				d.mu.Lock()
 				defer d.mu.Unlock()
 				d.release(to, end)

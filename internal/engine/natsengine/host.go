@@ -1,81 +1,77 @@
 package natsengine
 
 import (
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/actor"
 	"github.com/amoebot-emu/amoebot/internal/adversary"
 	"github.com/amoebot-emu/amoebot/internal/link"
-	"github.com/amoebot-emu/amoebot/internal/subject"
+	"github.com/amoebot-emu/amoebot/internal/resend"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-const (
-	// chunk is the size at which a part of the log is sent without waiting for the clock.
-	chunk = 32 << 10
-	// credit is how far a host's log may run ahead of the observer before its particles wait.
-	credit = 2 << 20
-)
+// chunk is the size at which a part of the log is sent without waiting for the clock.
+const chunk = 32 << 10
 
 // host runs some of a run's particles.
 type host struct {
 	process
 	adversaries *adversary.Set
 	particles   []*particle // by number; nil where another host has it
+	count       int
 	outboxes    sync.Pool
 	delayer     *delayer
 	stopped     atomic.Bool
 	done        chan struct{}
+	// meter, if set, is told of messages.
+	meter *Meter
 
 	// Under mu.
 	shipped, observed uint64 // bytes of the log
+	congested         bool
 	caughtUp          sync.Cond
 	reported          *pb.Report
 }
 
-func startHost(s *link.Server, p *plan, self int, c *actor.Config, set *adversary.Set, spawn func(int) *pb.Spawn, fail func(error)) (*host, error) {
-	h := &host{
-		process: process{plan: p, self: self, program: c.Program}, adversaries: set,
-		particles: make([]*particle, len(p.hostOf)), done: make(chan struct{}),
-	}
-	h.caughtUp.L = &h.mu
+// populate gives h its particles. Until then it may get no packet.
+func (h *host) populate(p *plan, l *link.Link, c *actor.Config, set *adversary.Set, spawn func(int) *pb.Spawn) {
+	h.init(p, c.Program, l)
+	h.adversaries, h.particles, h.done, h.caughtUp.L = set, make([]*particle, len(p.hostOf)), make(chan struct{}), &h.mu
 	h.outboxes.New = func() any {
 		o := &outbox{process: &h.process}
 		o.desk = actor.NewDesk(c.Program, o)
 		return o
 	}
-	if err := h.dial(s, h.deliver, fail); err != nil {
-		return nil, err
-	}
 	for i, at := range p.hostOf {
-		if int(at) == self {
+		if int(at) == h.self {
 			h.particles[i] = &particle{id: int32(i), actor: actor.New(c, spawn(i)), wake: make(chan struct{}, 1)}
-			h.busy++
+			h.count++
 		}
 	}
-	if len(set.Delays) > 0 {
+	if h.busy = h.count; len(set.Delays) > 0 {
 		h.delayer = newDelayer(h)
 	}
-	if err := h.link.Start(); err != nil {
-		h.stop()
-		return nil, err
-	}
+}
+
+// begin starts the particles.
+func (h *host) begin() {
+	h.disturb(h.adversaries, h.seed)
 	go h.tick()
 	for _, q := range h.particles {
 		if q != nil {
 			go q.live(h)
 		}
 	}
-	return h, nil
 }
 
 // stop does not wait for the particles, since one may be in an action that never returns.
 func (h *host) stop() {
 	h.stopped.Store(true)
 	close(h.done)
-	h.link.Close()
 	h.mu.Lock()
 	h.caughtUp.Broadcast()
 	h.mu.Unlock()
@@ -104,7 +100,7 @@ func (h *host) deliver(k *pb.Packet) {
 	}
 }
 
-// finish publishes a step. If the observer is too far behind, it then waits.
+// finish publishes a step. If the observer or the link is too far behind, it then waits.
 func (h *host) finish(o *outbox, dealtWith int) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -113,37 +109,43 @@ func (h *host) finish(o *outbox, dealtWith int) {
 	if len(h.log) >= chunk {
 		h.ship()
 	}
-	for h.shipped-h.observed > credit && !h.stopped.Load() {
+	for (h.shipped-h.observed > h.credit || h.congested) && !h.stopped.Load() {
 		h.caughtUp.Wait()
 	}
 }
 
-func (h *host) tellHub(k *pb.Packet) { h.link.Send(0, []byte(subject.Link(h.run, 0, h.self)), k) }
-
 // ship sends the log so far. A part may end within an entry.
 func (h *host) ship() {
-	for rest := h.log; len(rest) > 0; {
-		n := min(len(rest), 2*chunk)
-		h.tellHub(&pb.Packet{Log: rest[:n]})
-		rest = rest[n:]
+	for part := range slices.Chunk(h.log, h.link.Part) {
+		h.link.Tell(0, &pb.Packet{Log: part, Delivered: h.delivered()})
 	}
 	h.shipped, h.log = h.shipped+uint64(len(h.log)), h.log[:0]
 }
 
 func (h *host) tick() {
-	ticker := time.NewTicker(link.Tick)
+	ticker := time.NewTicker(h.link.Tick)
 	defer ticker.Stop()
-	for {
+	// Atomic actions soon wait for their neighbours, but relaxed ones could fill the link's queue for ever.
+	most, metered := 4*resend.Window+action.Ports*h.count, uint64(0)
+	for stopped := false; !stopped; {
 		select {
 		case <-h.done:
-			return
+			stopped = true
 		case <-ticker.C:
 		}
 		h.mu.Lock()
 		h.ship()
 		if r := h.report(); r != nil && !r.EqualVT(h.reported) {
 			h.reported = r
-			h.tellHub(&pb.Packet{Report: r})
+			h.link.Tell(0, &pb.Packet{Report: r})
+		}
+		if congested := h.link.Backlog() > most; congested != h.congested {
+			h.congested = congested
+			h.caughtUp.Broadcast()
+		}
+		if n := h.delivered(); h.meter != nil {
+			h.meter.Messages.Add(n - metered)
+			metered = n
 		}
 		h.mu.Unlock()
 	}

@@ -45,6 +45,7 @@ func (p *particle) rouse() {
 
 // live is the particle's goroutine.
 func (p *particle) live(h *host) {
+	defer h.guard()
 	var taken []mail
 	// Under adversaries, trade messages for interleavings, as the sim engine does.
 	stressed := len(h.adversaries.Delays)+len(h.adversaries.Pauses) > 0

@@ -2,12 +2,15 @@ package natsengine
 
 import (
 	"encoding/binary"
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/actor"
+	"github.com/amoebot-emu/amoebot/internal/adversary"
 	"github.com/amoebot-emu/amoebot/internal/link"
 	"github.com/amoebot-emu/amoebot/internal/subject"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -33,11 +36,38 @@ type process struct {
 	busy           int // messages and starts that are not yet dealt with
 }
 
-func (p *process) dial(s *link.Server, deliver func(*pb.Packet), fail func(error)) (err error) {
-	n := p.hosts + 1
+func (p *process) init(plan *plan, program *action.Program, l *link.Link) {
+	n := plan.hosts + 1
+	p.plan, p.self, p.program, p.link = plan, l.Self, program, l
 	p.known, p.sent, p.received = make([]uint64, n), make([]uint64, n), make([]uint64, n)
-	p.link, err = link.Dial(s, link.Config{Run: p.run, Self: p.self, Processes: n, Patience: p.patience, Deliver: deliver, Fail: fail})
-	return err
+}
+
+// guard turns a panic into the failure of this run alone. The algorithm's own are
+// caught before; one here means messages that are well formed but impossible.
+func (p *process) guard() {
+	if cause := recover(); cause != nil {
+		p.link.Fail(fmt.Errorf("the protocol has broken down: %v", cause))
+	}
+}
+
+// disturb applies the adversaries' losses to every packet, and logs those of messages.
+func (p *process) disturb(set *adversary.Set, seed uint64) {
+	if !set.Lossy() {
+		return
+	}
+	rng := rand.New(rand.NewPCG(seed, uint64(p.self)))
+	p.link.Disturb(func(data []byte) int {
+		copies := set.Copies(rng.Float64)
+		var k pb.Packet
+		var m pb.Message
+		if copies != 1 && k.UnmarshalVTUnsafe(data) == nil && len(k.Message) > 0 && m.UnmarshalVTUnsafe(k.Message) == nil {
+			p.mu.Lock()
+			defer p.mu.Unlock()
+			p.log = appendEvent(p.log, &pb.Event{Fault: adversary.LossFault(&m, copies)})
+			p.events++
+		}
+		return copies
+	})
 }
 
 // arrived counts a message, which keeps the process busy until a publish has dealt with it.
@@ -53,9 +83,8 @@ func (p *process) arrived(k *pb.Packet) {
 	}
 }
 
+// delivered returns how many messages have arrived. The caller holds mu.
 func (p *process) delivered() (n uint64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	for _, count := range p.received {
 		n += count
 	}

@@ -13,6 +13,7 @@ type item struct {
 	order    uint64 // keeps items of the same moment in the order of their making
 	particle int32
 	message  *pb.Message
+	do       func() // instead of either: something on a lossy stream
 }
 
 // agenda is a heap of what is still to happen.

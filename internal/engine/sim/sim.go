@@ -34,6 +34,8 @@ type network struct {
 	last []lastArrival
 	due  []bool          // a step of the particle is on the agenda
 	busy []time.Duration // the end of its pause
+	// streams is nil unless the adversaries lose or duplicate packets.
+	streams map[source]*stream
 }
 
 type lastArrival [12]time.Duration
@@ -44,6 +46,9 @@ func Run(ctx context.Context, job *engine.Job, tamper Tamper) engine.Outcome {
 	n := &network{
 		job: job, tamper: tamper, rng: rand.New(rand.NewPCG(w.Seed, 1)),
 		last: make([]lastArrival, w.N()), due: make([]bool, w.N()), busy: make([]time.Duration, w.N()),
+	}
+	if job.Adversaries.Lossy() {
+		n.streams = map[source]*stream{}
 	}
 	co, config, desk := coordinator.New(w.Configuration()), job.Actors(), actor.NewDesk(w.Program, n)
 	actors := make([]*actor.Actor, w.N())
@@ -56,6 +61,8 @@ func Run(ctx context.Context, job *engine.Job, tamper Tamper) engine.Outcome {
 		next := heap.Pop(&n.agenda).(*item)
 		n.now = next.at
 		switch m, i := next.message, next.particle; {
+		case next.do != nil:
+			next.do()
 		case i != pb.Coordinator && n.busy[i] > n.now:
 			next.at = n.busy[i]
 			heap.Push(&n.agenda, next)
@@ -111,14 +118,23 @@ func (n *network) Send(m *pb.Message) {
 	if m = m.CloneVT(); n.tamper != nil && !n.tamper(m) {
 		return
 	}
-	at := n.after(latency) + n.job.Adversaries.Delay(m, n.now)
+	if n.streams != nil {
+		n.streamOf(m).send(m)
+		return
+	}
+	n.arrive(m, n.now, n.after(latency))
+}
+
+// arrive puts on the agenda a message that comes off the wire at the given time.
+func (n *network) arrive(m *pb.Message, sent, at time.Duration) {
+	at += n.job.Adversaries.Delay(m, n.now)
 	// The protocol needs order only from one end of a bond to the other.
 	if m.From != pb.Coordinator && m.To != pb.Coordinator {
 		last := &n.last[m.From][m.FromPort]
 		at = max(at, *last)
 		*last = at
 	}
-	n.agenda.add(&item{at: at, sent: n.now, particle: m.To, message: m})
+	n.agenda.add(&item{at: at, sent: sent, particle: m.To, message: m})
 }
 
 // Log passes an entry straight on, since the order of simulation is a causal one.
