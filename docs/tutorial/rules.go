@@ -1,0 +1,44 @@
+package main
+
+import "github.com/amoebot-emu/amoebot/particle"
+
+// colour is a particle's whole memory.
+type colour uint8
+
+const (
+	blank colour = iota
+	red
+	green
+	blue
+)
+
+func (c colour) String() string { return [...]string{"blank", "red", "green", "blue"}[c] }
+
+// offer is the slot on each port: a particle's colour, and that of the node beyond.
+type offer struct{ Mine, Yours colour }
+
+type self = particle.Particle[colour, offer]
+
+func act(p self) {
+	if p.Leader() {
+		paint(p, red, 0, green)
+		return
+	}
+	for port := range p.Ports() {
+		if o := p.Theirs(port); o.Yours != blank {
+			paint(p, o.Yours, port, o.Mine)
+			return
+		}
+	}
+}
+
+// paint colours p. Round it, the other two colours alternate from port on.
+func paint(p self, own colour, port particle.Port, beyond colour) {
+	p.Note("turns %v", own)
+	*p.Memory() = own
+	for k := range 6 {
+		p.SetMine(port.Turn(k), offer{Mine: own, Yours: beyond})
+		beyond = red + green + blue - own - beyond
+	}
+	p.Halt()
+}
