@@ -7,12 +7,12 @@ type colour uint8
 
 const (
 	blank colour = iota
-	red
-	green
-	blue
+	first
+	second
+	third
 )
 
-func (c colour) String() string { return [...]string{"blank", "red", "green", "blue"}[c] }
+func (c colour) String() string { return [...]string{"blank", "colour 1", "colour 2", "colour 3"}[c] }
 
 // offer is the slot on each port: a particle's colour, and that of the node beyond.
 type offer struct{ Mine, Yours colour }
@@ -21,7 +21,7 @@ type self = particle.Particle[colour, offer]
 
 func act(p self) {
 	if p.Leader() {
-		paint(p, red, 0, green)
+		paint(p, first, 0, second)
 		return
 	}
 	for port := range p.Ports() {
@@ -34,11 +34,11 @@ func act(p self) {
 
 // paint colours p. Round it, the other two colours alternate from port on.
 func paint(p self, own colour, port particle.Port, beyond colour) {
-	p.Note("turns %v", own)
+	p.Note("takes %v", own)
 	*p.Memory() = own
 	for k := range 6 {
 		p.SetMine(port.Turn(k), offer{Mine: own, Yours: beyond})
-		beyond = red + green + blue - own - beyond
+		beyond = first + second + third - own - beyond
 	}
 	p.Halt()
 }

@@ -13,7 +13,7 @@ var colouring = particle.Then(election.Algorithm, particle.Define(particle.Rules
 	Act:        act,
 	State:      colour.String,
 	Invariants: []particle.Invariant[colour, offer]{{Name: "neighbours-differ", Check: neighboursDiffer}},
-	Metrics:    []particle.Metric[colour, offer]{{Name: "red-share", Measure: redShare}},
+	Metrics:    []particle.Metric[colour, offer]{{Name: "first-share", Measure: firstShare}},
 }))
 
 func main() { app.Main(colouring) }

@@ -32,7 +32,7 @@ func read(t *testing.T, name string) string {
 // listings returns the files that the page shows, by name.
 func listings(t *testing.T) map[string]string {
 	files := map[string]string{}
-	for _, m := range regexp.MustCompile("(?s)`(\\w+\\.go)`:\n\n```go\n(.*?)```").FindAllStringSubmatch(read(t, "../tutorial.md"), -1) {
+	for _, m := range regexp.MustCompile("(?s)`(\\w+\\.go)`:\n\n```go\n(.*?)```").FindAllStringSubmatch(read(t, "../../../docs/tutorial.md"), -1) {
 		files[m[1]] = m[2]
 	}
 	return files
@@ -52,18 +52,18 @@ func TestPageShowsTheseFiles(t *testing.T) {
 
 func TestInvariantCanFail(t *testing.T) {
 	p, err := action.Open(particle.Define(particle.Rules[colour, offer]{
-		Name: "all-red", Act: func(p self) { paint(p, red, 0, green) },
+		Name: "all-alike", Act: func(p self) { paint(p, first, 0, second) },
 		Invariants: []particle.Invariant[colour, offer]{{Name: "differ", Check: neighboursDiffer}},
 	}))
 	require.NoError(t, err)
 	r, err := run.Run(t.Context(), run.Config{Program: p, Shape: topology.Contracted(topology.Node{}, topology.Node{X: 1}), Engine: "model"})
 	require.NoError(t, err)
 	require.Len(t, r.Violations, 1)
-	assert.Contains(t, r.Violations[0].Message, "are both red")
+	assert.Contains(t, r.Violations[0].Message, "both have colour 1")
 }
 
 func TestSeparateModuleRunsOnTwoHostProcesses(t *testing.T) {
-	root, err := filepath.Abs("../..")
+	root, err := filepath.Abs("../../..")
 	require.NoError(t, err)
 	dir, files := t.TempDir(), listings(t)
 	// With amoebot's own requirements, the build needs no network.
@@ -99,17 +99,17 @@ func TestSeparateModuleRunsOnTwoHostProcesses(t *testing.T) {
 	assert.True(t, result.OK)
 	assert.Equal(t, "nats", result.Engine)
 	// The lattice has one colouring with three colours: by x - y modulo 3.
-	classes, reds := map[string]int{}, 0
+	classes, count := map[string]int{}, 0
 	for _, p := range result.Particles {
-		name, class := strings.Replace(p.State, "leader", "red", 1), ((p.Head[0]-p.Head[1])%3+3)%3
+		name, class := strings.Replace(p.State, "leader", "colour 1", 1), ((p.Head[0]-p.Head[1])%3+3)%3
 		if _, seen := classes[name]; !seen {
 			classes[name] = class
 		}
 		assert.Equal(t, classes[name], class, "%+v", p)
-		if name == "red" {
-			reds++
+		if name == "colour 1" {
+			count++
 		}
 	}
-	assert.ElementsMatch(t, []int{0, 1, 2}, []int{classes["red"], classes["green"], classes["blue"]})
-	assert.InDelta(t, float64(reds)/36, result.Metrics["red-share"], 1e-9)
+	assert.ElementsMatch(t, []int{0, 1, 2}, []int{classes["colour 1"], classes["colour 2"], classes["colour 3"]})
+	assert.InDelta(t, float64(count)/36, result.Metrics["first-share"], 1e-9)
 }
