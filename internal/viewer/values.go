@@ -1,0 +1,141 @@
+package viewer
+
+import (
+	"fmt"
+
+	"github.com/amoebot-emu/amoebot/internal/action"
+)
+
+// values numbers the distinct texts, memories and slots of one chunk. Number 0 is
+// the empty text and the empty slot.
+type values struct {
+	Texts    []string      `json:"texts"`
+	Memories []memoryValue `json:"memories"`
+	Slots    []slotValue   `json:"slots"`
+
+	program                *action.Program
+	texts, memories, slots map[string]int32
+	formatted              map[string]string
+	key                    []byte
+}
+
+type memoryValue struct {
+	State     string   `json:"state"`
+	Candidate bool     `json:"candidate"`
+	Agents    []agent  `json:"agents"`
+	Fields    []string `json:"fields"`
+}
+
+type agent struct {
+	Pred  uint8  `json:"pred"`
+	Succ  uint8  `json:"succ"`
+	Phase string `json:"phase"`
+}
+
+type slotValue struct {
+	Tokens []token  `json:"tokens"`
+	Arrow  string   `json:"arrow"`
+	Fields []string `json:"fields"` // empty if the slot is zero
+}
+
+type token struct {
+	Kind    string `json:"kind"`
+	Value   string `json:"value"`
+	Inbound bool   `json:"inbound"`
+}
+
+// plainToken marks a slot that is not zero, if the algorithm does not say how its slots look.
+const plainToken = "slot in use"
+
+func newValues(p *action.Program) values {
+	return values{
+		Texts: []string{""}, Slots: []slotValue{{Tokens: []token{}, Fields: []string{}}}, program: p,
+		texts: map[string]int32{"": 0}, memories: map[string]int32{}, slots: map[string]int32{}, formatted: map[string]string{},
+	}
+}
+
+func (v *values) text(s string) int32 {
+	id, ok := v.texts[s]
+	if !ok {
+		id = int32(len(v.Texts))
+		v.texts[s], v.Texts = id, append(v.Texts, s)
+	}
+	return id
+}
+
+func (v *values) memory(b []byte, leader bool) int32 {
+	if v.key = append(v.key[:0], b...); leader {
+		v.key = append(v.key, 1)
+	}
+	if id, ok := v.memories[string(v.key)]; ok {
+		return id
+	}
+	p := v.program
+	m := memoryValue{p.StateOf(b, leader), isCandidate(p, b, leader), []agent{}, fieldValues(&p.Memory, b)}
+	if p.Look.Agents != nil {
+		for _, a := range safely(func() []action.Agent { return p.Look.Agents(b) }) {
+			if a.Pred < action.Ports && a.Succ < action.Ports {
+				m.Agents = append(m.Agents, agent(a))
+			}
+		}
+	}
+	id := int32(len(v.Memories))
+	v.memories[string(v.key)], v.Memories = id, append(v.Memories, m)
+	return id
+}
+
+// slot returns the number of b as the slot on a port of a particle with that memory.
+func (v *values) slot(memory []byte, port uint8, b []byte) int32 {
+	look, zero, arrow := &v.program.Look, action.IsZero(b), ""
+	if look.Arrow != nil {
+		arrow = safely(func() string { return look.Arrow(memory, port, b) })
+	}
+	if zero && arrow == "" {
+		return 0
+	}
+	v.key = append(append(v.key[:0], b...), arrow...)
+	if id, ok := v.slots[string(v.key)]; ok {
+		return id
+	}
+	s := slotValue{[]token{}, arrow, []string{}}
+	if !zero {
+		s.Fields = fieldValues(&v.program.Slot, b)
+	}
+	switch {
+	case zero:
+	case look.Tokens != nil:
+		for _, t := range safely(func() []action.Token { return look.Tokens(b) }) {
+			s.Tokens = append(s.Tokens, token(t))
+		}
+	case look.Arrow == nil:
+		s.Tokens = append(s.Tokens, token{Kind: plainToken})
+	}
+	id := int32(len(v.Slots))
+	v.slots[string(v.key)], v.Slots = id, append(v.Slots, s)
+	return id
+}
+
+// format puts a slot that a message carries into words.
+func (v *values) format(b []byte) string {
+	text, ok := v.formatted[string(b)]
+	if !ok {
+		if text = "of the wrong size"; len(b) == v.program.Slot.Size {
+			text = v.program.Slot.Format(b)
+		}
+		v.formatted[string(b)] = text
+	}
+	return text
+}
+
+// fieldValues returns each field as text, after "0" if it is zero and "1" if not.
+func fieldValues(l *action.Layout, b []byte) []string {
+	out := make([]string, len(l.Fields))
+	for i, f := range l.Fields {
+		flag := "1"
+		if action.IsZero(b[f.Offset : f.Offset+f.Size]) {
+			flag = "0"
+		}
+		out[i] = flag + fmt.Sprint(f.Value(b))
+	}
+	return out
+}

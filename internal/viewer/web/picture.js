@@ -1,0 +1,243 @@
+// Draws the system at the present moment. Finer things appear as the scale allows.
+
+import { clamp } from "./dom.js";
+import { HEIGHT } from "./geometry.js";
+import { ACCENT, ALARM, INK, MUTED, POST, drawArrow, drawCall, drawMessage, drawStar, inkOn } from "./theme.js";
+import { COORDINATOR, HALTED, LEADER, MEMORY, MESSAGE, ROW, SLOTS } from "./types.js";
+
+/** @typedef {{x: number, y: number, scale: number}} Camera The point in the middle, and the pixels to a bond. */
+
+// The scales from which bonds, cycles and arrows are drawn, and from which text is.
+export const DETAIL = 13;
+const LABELS = 34;
+const VALUES = 64;
+/** How far a boundary cycle runs from its bonds. */
+const CYCLE = 0.38;
+const DIMMED = "#f3f4f6";
+
+/**
+ * Returns a particle's radius, in bonds. It swells when there is nothing to see between particles.
+ * @param {number} scale
+ */
+export const radiusAt = (scale) => (scale < DETAIL ? 0.46 : clamp(0.36 - (scale - DETAIL) / 200, 0.25, 0.36));
+
+export class Picture {
+  /** @param {import("./view.js").View} view @param {import("./painter.js").Painter} g @param {Camera} camera */
+  constructor(view, g, camera, width = g.width, height = g.height) {
+    this.view = view;
+    this.player = view.player;
+    this.geometry = view.geometry;
+    this.g = g;
+    this.width = width;
+    this.height = height;
+    this.scale = camera.scale;
+    this.left = width / 2 - camera.x * camera.scale;
+    this.top = height / 2 - camera.y * camera.scale;
+    this.r = radiusAt(camera.scale) * camera.scale;
+    /** @type {number[]} */
+    this.visible = [];
+    const margin = (this.geometry.graph ? 8 : 2.5) * this.scale;
+    for (let p = 0; p < this.player.header.n; p++) {
+      const x = this.x(p), y = this.y(p);
+      if (x > -margin && x < width + margin && y > -margin && y < height + margin) this.visible.push(p);
+    }
+  }
+
+  /** @param {number} p */
+  x(p, port = 0) { return this.left + this.geometry.x(p, port) * this.scale; }
+  /** @param {number} p */
+  y(p, port = 0) { return this.top + this.geometry.y(p, port) * this.scale; }
+
+  /**
+   * Returns the point some share of the way along a port's bond, and some bonds to its left.
+   * @param {number} p @param {number} port @param {number} along @param {number} left
+   */
+  beside(p, port, along, left) {
+    const { x, y } = this.geometry.toward(p, port), side = left / (Math.sqrt(x * x + y * y) || 1);
+    return [this.x(p, port) + (x * along + y * side) * this.scale, this.y(p, port) + (y * along - x * side) * this.scale];
+  }
+
+  /** @param {boolean} interactive whether to show what the user is pointing at */
+  draw(interactive) {
+    const detailed = this.scale >= DETAIL;
+    if (detailed && !this.geometry.graph) this.grid();
+    if (interactive) this.highlights();
+    if (detailed || this.geometry.graph) this.bonds();
+    this.particles();
+    if (!this.geometry.graph) this.agents();
+    this.slots();
+    this.messages();
+    this.landmarks();
+  }
+
+  grid() {
+    const points = [], rise = HEIGHT * this.scale;
+    for (let row = Math.ceil(-this.top / rise); this.top + row * rise < this.height; row++) {
+      const shift = this.left + (row * this.scale) / 2;
+      for (let x = shift - Math.floor(shift / this.scale) * this.scale; x < this.width; x += this.scale) points.push(x, this.top + row * rise);
+    }
+    this.g.circles(points, clamp(this.scale / 30, 0.7, 1.8), "#d5dae1");
+  }
+
+  /** @param {number[]} particles @param {string} colour @param {number} extra */
+  halo(particles, colour, extra) {
+    const r = Math.max(this.r + extra * clamp(this.scale / 50, 0.6, 1.3), 3 + extra / 2), known = particles.filter((p) => p >= 0);
+    this.g.segments(known.flatMap((p) => [this.x(p), this.y(p), this.x(p, 6) + 0.01, this.y(p, 6)]), colour, 2 * r);
+  }
+
+  /** Returns who takes part in the event that has just happened. */
+  actors() {
+    const { chunk, at } = this.player, i = at - chunk.start - 1;
+    return i < 0 || chunk.events.type[i] === MESSAGE ? [] : [chunk.events.from[i], chunk.events.to[i]];
+  }
+
+  highlights() {
+    const { selected, lanes, hovered } = this.view;
+    if (lanes.length < this.player.header.n) this.halo(lanes, "#e3eefa", 9);
+    this.halo(this.actors(), "#ffe9a8", 9);
+    this.halo(hovered, "#a9cbf0", 9);
+    if (selected.length === 2) {
+      const ends = this.geometry.between(selected[0], selected[1]);
+      this.g.segments(ends.map((value, k) => (k % 2 ? this.top : this.left) + value * this.scale), "#a9cbf0", this.r * 1.3);
+    }
+  }
+
+  bonds() {
+    const beyond = this.geometry.bonds(this.visible), points = [];
+    for (const p of this.visible) {
+      for (let port = this.geometry.ports(p) - 1; port >= 0; port--) {
+        const end = beyond(p, port);
+        if (end && (p < end.q || this.geometry.graph)) points.push(this.x(p, port), this.y(p, port), this.x(end.q, end.facing), this.y(end.q, end.facing));
+      }
+    }
+    this.g.segments(points, "#c3cad4", this.scale < LABELS ? 1 : 1.5);
+  }
+
+  particles() {
+    const { g, r, view, player, geometry } = this, { cells, chunk } = player;
+    /** @type {Map<string, {heads: number[], tails: number[], bodies: number[]}>} */
+    const batches = new Map();
+    const fills = chunk.memories.map(({ state }) => {
+      const colour = view.theme.state(state);
+      return (view.spotlight === null ? view.shows("state", state) : view.spotlight === state) ? colour : DIMMED;
+    });
+    for (const fill of fills) if (!batches.has(fill)) batches.set(fill, { heads: [], tails: [], bodies: [] });
+    const batchOf = fills.map((fill) => batches.get(fill)), halted = [];
+    for (const p of this.visible) {
+      const batch = batchOf[cells[p * ROW + MEMORY]], x = this.x(p), y = this.y(p);
+      batch?.heads.push(x, y);
+      if (geometry.expanded(p)) {
+        batch?.tails.push(this.x(p, 6), this.y(p, 6));
+        batch?.bodies.push(x, y, this.x(p, 6), this.y(p, 6));
+      }
+      if (this.scale >= DETAIL && player.is(p, HALTED)) halted.push(x, y);
+    }
+    const edge = this.scale >= DETAIL ? "#1b243066" : "";
+    for (const [fill, { heads, tails, bodies }] of batches) {
+      if (edge) g.segments(bodies, "#a4a7ac", r * 0.9 + 2);
+      g.segments(bodies, fill, r * 0.9);
+      g.circles(tails, r * 0.68, fill, edge);
+      g.circles(heads, r, fill, edge);
+    }
+    if (view.shows("mark", "halted")) g.circles(halted, r, "", INK, clamp(r / 6, 1.2, 2.5));
+    for (const p of this.scale >= LABELS ? this.visible : []) {
+      const size = Math.min(r * 0.95, (2.9 * r) / `${p}`.length, 18);
+      if (size >= 7.5) g.text(this.x(p), this.y(p) + 0.5, `${p}`, size, inkOn(fills[cells[p * ROW + MEMORY]]));
+    }
+  }
+
+  /** Each agent draws its cycle from the middle of one bond, round the empty nodes, to the middle of the next. */
+  agents() {
+    if (!this.view.shows("phase", "*")) return;
+    const detailed = this.scale >= DETAIL, cycles = [], marks = [];
+    for (const p of this.visible) {
+      for (const { pred, succ, phase } of this.player.memory(p).agents) {
+        if (!detailed && (!phase || this.scale < 6)) continue;
+        const corners = [];
+        for (let k = 1; k < (((succ - pred + 11) % 6) + 1); k++) {
+          corners.push(this.beside(p, pred - (pred % 6) + ((pred + k) % 6), CYCLE / HEIGHT, 0));
+        }
+        const line = [this.beside(p, pred, 0.5, -CYCLE), ...corners, this.beside(p, succ, 0.5, CYCLE)];
+        for (let k = 1; detailed && k < line.length; k++) cycles.push(...line[k - 1], ...line[k]);
+        const a = line[(line.length - 1) >> 1], b = line[line.length >> 1];
+        if (this.view.shows("phase", phase)) marks.push({ x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2, phase });
+      }
+    }
+    this.g.segments(cycles, "#98a2b1", this.scale < LABELS ? 1 : 1.3);
+    for (const { x, y, phase } of marks) this.view.theme.drawAgent(this.g, x, y, clamp(this.scale * 0.115, 2.6, 13), phase);
+  }
+
+  /** A slot's tokens lie left of its bond, which is where its owner's boundary cycle runs. */
+  slots() {
+    const { g, view, scale, player: { cells, chunk } } = this, tokens = [];
+    const worth = chunk.slots.map((slot) => slot.tokens.length > 0 || (slot.arrow !== "" && scale >= DETAIL));
+    for (const p of this.visible) {
+      for (let port = 0; port < 12; port++) {
+        const id = cells[p * ROW + SLOTS + port];
+        if (!worth[id]) continue;
+        const slot = chunk.slots[id], way = this.geometry.toward(p, port), length = Math.hypot(way.x, way.y);
+        if (length === 0) continue;
+        if (slot.arrow && scale >= DETAIL && view.shows("arrow", slot.arrow)) {
+          const gap = this.r / scale / length, ends = [...this.beside(p, port, gap, 0), ...this.beside(p, port, 1 - gap, 0)];
+          drawArrow(g, ends, view.theme.arrow(slot.arrow), clamp(scale / 28, 1, 2.5), clamp(scale * 0.2, 4.5, 14));
+        }
+        const shown = slot.tokens.filter((token) => view.shows("token", token.kind));
+        for (const [k, token] of shown.entries()) {
+          const [x, y] = this.beside(p, port, 0.5, 0.17 + 0.225 * k), sign = (token.inbound ? -1 : 1) / length;
+          tokens.push({ x, y, dx: way.x * sign, dy: way.y * sign, token, last: k === shown.length - 1, shown, p, port });
+        }
+      }
+    }
+    if (scale < DETAIL) {
+      /** @type {Map<string, number[]>} */
+      const dots = new Map();
+      for (const { x, y, token } of tokens) (dots.get(token.kind) ?? dots.set(token.kind, []).get(token.kind))?.push(x, y);
+      for (const [kind, points] of dots) g.circles(points, Math.max(1.2, scale * 0.18), view.theme.token(kind));
+      return;
+    }
+    const r = clamp(scale * 0.125, 2.8, 14);
+    for (const { x, y, dx, dy, token } of tokens) view.theme.drawToken(g, x, y, r, dx, dy, token.kind);
+    for (const { last, shown, p, port } of scale >= VALUES ? tokens : []) {
+      const text = last ? shown.map((t) => t.value).filter(Boolean).join(" · ") : "";
+      if (!text) continue;
+      const [x, y] = this.beside(p, port, 0.5, 0.17 + 0.225 * shown.length), lean = this.geometry.toward(p, port).y;
+      g.text(x, y, text, clamp(scale / 8, 10, 14), MUTED, lean > 0.3 ? "start" : lean < -0.3 ? "end" : "middle", true);
+    }
+  }
+
+  messages() {
+    const { at } = this.player, r = clamp(this.scale * 0.125, 2.4, 9), dots = [];
+    const [onBonds, calls] = ["on a bond", "to or from the coordinator"].map((name) => this.view.shows("message", name));
+    for (const { from, to, sent, at: arrives } of onBonds || calls ? this.player.inFlight() : []) {
+      const p = Math.max(from, to), call = from === COORDINATOR || to === COORDINATOR;
+      if (p < 0 || !(call ? calls : onBonds)) continue;
+      const px = this.x(p), py = this.y(p), reach = 3 * this.scale;
+      if (px < -reach || py < -reach || px > this.width + reach || py > this.height + reach) continue;
+      if (call) {
+        if (this.scale >= DETAIL) drawCall(this.g, px, py - this.r - r * 0.6, r, to === COORDINATOR);
+        continue;
+      }
+      const [x1, y1, x2, y2] = this.geometry.between(from, to), share = 0.34 + (0.32 * (at - sent + 0.5)) / (arrives - sent);
+      const length = Math.hypot(x2 - x1, y2 - y1) || 1;
+      const x = this.left + (x1 + (x2 - x1) * share) * this.scale, y = this.top + (y1 + (y2 - y1) * share) * this.scale;
+      if (this.scale < DETAIL) dots.push(x, y);
+      else drawMessage(this.g, x, y, r, (x2 - x1) / length, (y2 - y1) / length);
+    }
+    this.g.circles(dots, Math.max(0.6, this.scale * 0.12), POST);
+  }
+
+  /** The leader, a violation's particles and the selection stay visible at any scale. */
+  landmarks() {
+    const { g, player } = this, violation = player.index.violation;
+    for (const p of this.visible) {
+      if (!player.is(p, LEADER)) continue;
+      drawStar(g, this.x(p), this.y(p), Math.max(this.r * 1.6, 9), this.view.theme.state("leader"));
+      if (this.scale >= LABELS) g.text(this.x(p), this.y(p) + 0.5, `${p}`, Math.min(this.r * 0.95, (2.7 * this.r) / `${p}`.length, 18), "#fff");
+    }
+    const ring = (/** @type {number[]} */ particles, /** @type {string} */ colour, /** @type {number} */ gap) =>
+      g.circles(particles.flatMap((p) => [this.x(p), this.y(p)]), Math.max(this.r, 4) + gap, "", colour, 2.5);
+    if (this.view.selected.length === 1) ring(this.view.selected, ACCENT, 3);
+    if (this.scale < DETAIL) ring(this.view.hovered.filter((p) => p >= 0), INK, 3);
+    if (violation && player.at >= violation.at) ring(violation.particles, ALARM, 6.5);
+  }
+}

@@ -1,0 +1,75 @@
+// Events and tokens in words, for every panel.
+
+import { button, duration, el, number } from "./dom.js";
+import { ACTION, COORDINATOR, FAULT, MESSAGE, VIOLATION } from "./types.js";
+
+/** @typedef {import("./player.js").Found} Found */
+
+/** @param {number} p */
+export const who = (p) => (p === COORDINATOR ? "coordinator" : `${p}`);
+
+/** @param {import("./types.js").Token} token @param {number} owner @param {number | string} other */
+export function describeToken(token, owner, other) {
+  return `${token.kind}${token.value ? ` (${token.value})` : ""}, ${token.inbound ? `${other} → ${owner}` : `${owner} → ${other}`}`;
+}
+
+/**
+ * Returns the particles of an event.
+ * @param {Found} event
+ */
+export const involved = ({ chunk, i }) => [chunk.events.from[i], chunk.events.to[i]].filter((p) => p >= 0);
+
+/**
+ * Returns the test for a particle's events.
+ * @param {number[]} particles
+ */
+export function concerns(particles) {
+  return (/** @type {Found["chunk"]} */ { events }, /** @type {number} */ i) => particles.includes(events.from[i]) || particles.includes(events.to[i]);
+}
+
+/**
+ * Returns how an event changes the states of its particles.
+ * @param {Found["chunk"]} chunk @param {number} i
+ */
+export function stateChanges(chunk, i) {
+  if (chunk.first[i] === chunk.first[i + 1]) return [];
+  return [chunk.events.from[i], chunk.events.to[i]].flatMap((p) => {
+    const change = p >= 0 && chunk.change(i, p);
+    return change && change.before.state !== change.after.state ? [`${p}: ${change.before.state} → ${change.after.state}`] : [];
+  });
+}
+
+/** @param {import("./types.js").Header} header @param {Found} event */
+export function describeEvent(header, { chunk, i }) {
+  const { type, from, to, kind, text, delay } = chunk.events, lines = chunk.texts[text[i]].split("\n").filter(Boolean);
+  switch (type[i]) {
+    case ACTION:
+      return { title: `Particle ${from[i]}${to[i] >= 0 ? `, with ${to[i]}` : ""}`, lines };
+    case MESSAGE:
+      return {
+        title: `${header.messageKinds[kind[i]]} ${who(from[i])} → ${who(to[i])}`,
+        lines: [...lines, `arrived at ${duration(chunk.times[i])}, after ${duration(delay[i])}`],
+      };
+    case FAULT:
+      return { title: from[i] >= 0 ? `Adversary, at particle ${from[i]}` : "Adversary", lines };
+    case VIOLATION:
+      return { title: "Violation", lines };
+  }
+  return { title: `Particle ${from[i]}`, lines };
+}
+
+/**
+ * Returns an event as a row that jumps to it. A message says what it carries only if `full`.
+ * @param {import("./view.js").View} view @param {Found} event @param {boolean} full
+ */
+export function eventRow(view, event, full) {
+  const { player } = view, { title, lines } = describeEvent(player.header, event), type = event.chunk.events.type[event.i];
+  const when = event.at === player.at ? "now" : event.at > player.at ? "future" : "";
+  const row = button(`event ${["action", "message", "fault"][type] ?? "violation"} ${when}`, () => player.jump(event.at),
+    el("span", "at", number(event.at)), el("b", "", title),
+    ...stateChanges(event.chunk, event.i).map((change) => el("span", "change", change)),
+    ...(full || type !== MESSAGE ? lines : []).map((line) => el("span", "line", line)));
+  row.onpointerenter = () => view.hover(involved(event));
+  row.onpointerleave = () => view.hover([]);
+  return row;
+}
