@@ -16,6 +16,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/model"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/particletest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -58,6 +59,11 @@ func TestWHPKeepsTheElectionsLemmas(t *testing.T) {
 		require.NoError(t, err)
 		require.Empty(t, result.Violations)
 	}
+}
+
+func TestWHPUnderAdversaries(t *testing.T) {
+	particletest.Stress(t, WHP, particletest.Options{Runs: 300, N: 12})
+	particletest.Check(t, WHP, particletest.Options{N: 2})
 }
 
 // entry is what one agent sent and learnt in one competition.

@@ -10,6 +10,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/particletest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -46,6 +47,10 @@ func TestEveryEngineElectsWithoutCoins(t *testing.T) {
 			assert.Zero(t, r.World.Self(i).Draws)
 		}
 	}
+}
+
+func TestEverySchedule(t *testing.T) {
+	particletest.Check(t, Algorithm, particletest.Options{N: 5, Rotations: 1})
 }
 
 func TestAHoleWouldStallIt(t *testing.T) {

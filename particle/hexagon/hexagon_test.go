@@ -11,6 +11,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/particle/forest"
+	"github.com/amoebot-emu/amoebot/particle/particletest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -33,6 +34,10 @@ func TestEverySizeFormsAHexagon(t *testing.T) {
 		}
 		assert.EqualValues(t, r, result.Metrics["radius"], "n = %d", n)
 	}
+}
+
+func TestEverySchedule(t *testing.T) {
+	particletest.Check(t, Algorithm, particletest.Options{N: 4, Rotations: 1, GivenLeader: true})
 }
 
 func TestGoalJudgesFinalShapes(t *testing.T) {

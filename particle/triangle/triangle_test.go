@@ -11,6 +11,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/particle/forest"
+	"github.com/amoebot-emu/amoebot/particle/particletest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -32,6 +33,10 @@ func TestEverySizeFormsATriangle(t *testing.T) {
 			n++
 		}
 	}
+}
+
+func TestEverySchedule(t *testing.T) {
+	particletest.Check(t, Algorithm, particletest.Options{N: 4, Rotations: 1, GivenLeader: true})
 }
 
 // A full triangle points up or down. One that lacks a corner has 6 positions,
