@@ -15,10 +15,11 @@ import (
 // The budgets of shrinking count work, not time, so that its outcome depends on
 // the seed alone. Together they take seconds.
 const (
-	runsPerSize    = 3000
-	actionsPerSize = 1_000_000
-	actionsToPlay  = 2_000_000
-	statesToSearch = 200_000
+	runsPerSize     = 3000
+	failuresPerSize = 20
+	actionsPerSize  = 1_000_000
+	actionsToPlay   = 2_000_000
+	statesToSearch  = 200_000
 )
 
 // shrinker looks for smaller runs that break the same check.
@@ -101,15 +102,18 @@ func (s *shrinker) sequential() bool {
 // shortest failure of the first size that has any.
 func (s *shrinker) smallestCase(c *Config, most int) (best Case, found bool) {
 	for n := 1; n <= most && !found; n += 1 + n/8 {
-		var spent, fewest uint64
-		c.each(s.ctx, runsPerSize, n, false, func(a attempt) bool {
-			if a.violation != nil && a.violation.Check == s.check && (!found || a.actions < fewest) {
-				best, fewest, found = a.Case, a.actions, true
+		var spent, fewest, failures uint64
+		// One or two particles have few ways to run.
+		c.each(s.ctx, min(100*uint64(n*n*n), runsPerSize), n, false, func(a attempt) bool {
+			if a.violation != nil && a.violation.Check == s.check {
+				if failures++; !found || a.actions < fewest {
+					best, fewest, found = a.Case, a.actions, true
+				}
 			}
 			if spent += a.actions; c.Engine != "model" {
 				spent += 4 * a.actions // messages cost more
 			}
-			return a.err == nil && spent < actionsPerSize && (!found || s.check != "limit")
+			return a.err == nil && spent < actionsPerSize && failures < failuresPerSize && (!found || s.check != "limit")
 		})
 	}
 	return best, found

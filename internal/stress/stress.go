@@ -5,6 +5,7 @@ package stress
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"time"
@@ -42,6 +43,9 @@ type Config struct {
 	Workers    int           // 0 to fill the cores
 	// Progress, if set, is called after each run, by one goroutine at a time.
 	Progress func(*Result)
+
+	// engine, if set, stands in for run.Run. Tests plant faults there.
+	engine func(context.Context, run.Config) (*run.Result, error)
 }
 
 // Result is how the runs went. Its JSON keys are a promise; docs/finding-bugs.md lists them.
@@ -128,7 +132,7 @@ func (c *Config) complete() error {
 		return fmt.Errorf("the number of particles must be from 1 to %d, not %d", topology.MaxParticles, c.N)
 	}
 	if c.Runs == 0 {
-		return fmt.Errorf("the number of runs must be at least 1")
+		return errors.New("the number of runs must be at least 1")
 	}
 	// A shape that can never be used must not vanish among those that can.
 	for _, name := range c.Shapes {
@@ -194,7 +198,11 @@ func (c *Config) attempt(ctx context.Context, k Case, config run.Config, record 
 	if record {
 		tape.Witness, config.Sinks = witness.New(config.World), []observer.Sink{&tape}
 	}
-	result, err := run.Run(ctx, config)
+	engine := run.Run
+	if c.engine != nil {
+		engine = c.engine
+	}
+	result, err := engine(ctx, config)
 	if err != nil {
 		return attempt{err: err}
 	}
