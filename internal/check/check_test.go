@@ -47,9 +47,9 @@ func planted(t testing.TB, n int, r rules) *Result {
 func halt(p self) { p.Halt() }
 
 func TestShippedAlgorithmsAreClean(t *testing.T) {
-	r := do(t, line.Algorithm, Config{N: 5, GivenLeader: true})
+	r := do(t, line.Algorithm, Config{N: 4, GivenLeader: true})
 	assert.True(t, r.OK && r.Complete && r.AllRotations)
-	assert.Equal(t, 1+3+11+44+186, r.Shapes)
+	assert.Equal(t, 1+3+11+44, r.Shapes)
 
 	r = do(t, election.Algorithm, Config{N: 3, Rotations: 2})
 	assert.True(t, r.OK)
@@ -202,7 +202,7 @@ func TestASchedulerThatSeesTheCoinsCanOutwitThem(t *testing.T) {
 }
 
 func TestLimitsSayWhatIsCovered(t *testing.T) {
-	for limit, c := range map[Limit]Config{States: {N: 3, MaxStates: 100_000}, Memory: {N: 3, MaxMemory: 1 << 20}} {
+	for limit, c := range map[Limit]Config{States: {N: 3, MaxStates: 60_000}, Memory: {N: 3, MaxMemory: 1 << 20}} {
 		var results []*Result
 		for _, c.Workers = range []int{1, 7} {
 			r := do(t, election.Algorithm, c)

@@ -76,7 +76,7 @@ func (c *Config) draw(number uint64, n int) (k Case, config run.Config, err erro
 }
 
 // DefaultMaxActions is where a run of n particles counts as one that does not end.
-// The paper's algorithms stay a hundred times below it.
+// It is generous, since an adversary may let particles spin while it holds one back.
 func DefaultMaxActions(n int) uint64 { return 200_000 + 2000*uint64(n)*uint64(n) }
 
 // drawSize favours small systems, which are quick and hold most of the corner cases.

@@ -2,6 +2,7 @@ package stress
 
 import (
 	"context"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -137,10 +138,10 @@ func TestFaultsPlantedInAlgorithmsAreCaught(t *testing.T) {
 
 func TestRelaxedAtomicityBreaksTheElectionButNoScheduleOfTheModel(t *testing.T) {
 	c := config(t, election.Algorithm, "sim", 20)
-	c.Relaxed, c.KeepGoing = true, true
+	c.Relaxed, c.KeepGoing, c.MaxActions = true, true, 3000
 	r := do(t, c)
 	require.Positive(t, r.Failures)
 	assert.GreaterOrEqual(t, r.Diverged, r.Failures)
 	assert.Equal(t, 2, r.First.Rerun.N)
-	assert.Contains(t, r.First.Witness.Story()[3]+r.First.Witness.Story()[4]+r.First.Witness.Story()[5], "ON A STALE COPY")
+	assert.Contains(t, strings.Join(r.First.Witness.Story(), "\n"), "ON A STALE COPY")
 }

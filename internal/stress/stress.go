@@ -102,6 +102,9 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		Checks: map[string]uint64{}, Adversaries: map[string]uint64{}, Shapes: map[string]uint64{},
 	}
 	var err error
+	// Small runs leave so little alive that the collector would stop all cores every
+	// few milliseconds. Untouched, this takes no memory, and makes it wait longer.
+	defer runtime.KeepAlive(make([]byte, 16<<20))
 	began := time.Now()
 	// A run on nats cannot be had again, so each is recorded.
 	c.each(ctx, c.Runs, 0, c.Engine == "nats", func(a attempt) bool {

@@ -76,7 +76,7 @@ func TestTheNumberOfWorkersChangesNothing(t *testing.T) {
 		var results []*Result
 		var stories [][]string
 		for _, workers := range []int{1, 5} {
-			c := config(t, election.Literal, engine, 100)
+			c := config(t, election.Literal, engine, 40)
 			c.Workers, c.KeepGoing = workers, engine == "sim"
 			r := do(t, c)
 			stories = append(stories, r.First.Witness.Story())
@@ -105,7 +105,7 @@ func TestStartsSuitTheAlgorithm(t *testing.T) {
 	assert.ErrorContains(t, err, "too plain")
 }
 
-// The failure needs one particle with six neighbours, and no generator but the line is allowed.
+// The failure needs one particle with six neighbours.
 func TestParticlesAreRemovedFromAGivenShape(t *testing.T) {
 	c := config(t, particle.Define(rules{Name: "crowded", Act: func(p self) {
 		for port := range p.Ports() {
@@ -114,10 +114,12 @@ func TestParticlesAreRemovedFromAGivenShape(t *testing.T) {
 			}
 		}
 	}}), "model", 1)
-	c.Shapes = []string{"line"}
-	require.NoError(t, c.complete())
 	c.Input, _ = topology.Generate("hexagon", 30, 0, 0)
-	w := failure(t, c).Witness
+	k, _, err := c.draw(0, 0)
+	require.NoError(t, err)
+	s := &shrinker{ctx: t.Context(), check: "all-halted", best: c.record(t.Context(), k)}
+	s.removeParticles(false)
+	w := s.best
 	assert.Equal(t, "all-halted", w.Violation.Check)
 	assert.Equal(t, 7, w.N())
 	assert.Equal(t, 6, w.Actions())

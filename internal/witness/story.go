@@ -1,9 +1,12 @@
 package witness
 
 import (
+	"bytes"
 	"fmt"
+	"math/bits"
 	"strings"
 
+	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/model"
 	"github.com/amoebot-emu/amoebot/internal/observer"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -91,9 +94,9 @@ func tell(o *observer.Observer, e *pb.Event) (i int, notes []string) {
 	state, place := world.State(i), world.Place(i)
 	notes = world.Narrate(i, a.Effect.Coins)
 	if f := world.TryCoins(i, a.Effect.Coins); f == nil || !f.Matches(a.Effect) {
-		notes = []string{"ON A STALE COPY: " + world.Program.Describe(a.Effect)}
+		notes = []string{"ON A STALE COPY: " + describe(world, i, a.Effect)}
 	} else if len(notes) == 0 || a.Effect.Failure != "" {
-		notes = append(notes, world.Program.Describe(a.Effect))
+		notes = append(notes, describe(world, i, a.Effect))
 	}
 	o.Event(e)
 	var changes []string
@@ -110,4 +113,38 @@ func tell(o *observer.Observer, e *pb.Event) (i int, notes []string) {
 		notes[len(notes)-1] += " [" + strings.Join(changes, "; ") + "]"
 	}
 	return i, notes
+}
+
+// describe names the fields that an action is about to change, where the algorithm has no words for it.
+func describe(world *model.World, i int, e *pb.Effect) string {
+	var parts []string
+	compare := func(what string, l *action.Layout, before, after []byte) {
+		var changes []string
+		for _, f := range l.Fields {
+			if !bytes.Equal(before[f.Offset:][:f.Size], after[f.Offset:][:f.Size]) {
+				changes = append(changes, fmt.Sprintf("%s %v → %v", f.Name, f.Value(before), f.Value(after)))
+			}
+		}
+		if len(changes) > 0 {
+			parts = append(parts, what+": "+strings.Join(changes, ", "))
+		}
+	}
+	p := world.Program
+	if len(e.Memory) > 0 {
+		compare("memory", &p.Memory, world.Memory(i), e.Memory)
+	}
+	for written, rest := e.Written, e.Slots; written != 0; written, rest = written&(written-1), rest[p.Slot.Size:] {
+		bit := bits.TrailingZeros32(written)
+		port := uint8(bit % action.Ports)
+		if j, facing, bonded := world.Neighbour(i, port); bit >= action.Ports && bonded {
+			compare(fmt.Sprintf("slot %d of particle %d", facing, j), &p.Slot, world.Slot(j, facing), rest)
+		} else if bit < action.Ports && e.Move == nil { // a movement renames them all
+			compare(fmt.Sprintf("slot %d", port), &p.Slot, world.Slot(i, port), rest)
+		}
+	}
+	others := &pb.Effect{Move: e.Move, Flips: e.Flips, Coins: e.Coins, Lead: e.Lead, Halt: e.Halt, Failure: e.Failure}
+	if len(parts) == 0 || others.SizeVT() > 0 {
+		parts = append(parts, p.Describe(others))
+	}
+	return strings.Join(parts, "; ")
 }

@@ -25,7 +25,7 @@ func TestStressPrintsCommandsThatReproduce(t *testing.T) {
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("three.csv", []byte("0,0\n1,0\n0,1\n"), 0o644))
 	for _, args := range []string{
-		"election-literal", "election-literal --input three.csv", "election --atomicity relaxed -n 5",
+		"election-literal", "election-literal --input three.csv", "election --atomicity relaxed -n 5 --max-actions 3000",
 		"line --given-leader --adversary corrupt:rate=0.2 -n 6", "ring-election --shape cycle", "election --max-actions 20",
 	} {
 		out := invoke(t, "", strings.Fields("stress --seed 1 --json --out found "+args)...)
