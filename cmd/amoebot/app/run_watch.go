@@ -54,10 +54,8 @@ var _ = part(func(r *runner) runPart {
 			release()
 			switch {
 			case live == nil:
-			case result == nil:
+			case result == nil || result.Error != "": // the command ends at once
 				return server.Close()
-			case result.Error != "":
-				live.Finish("the run did not finish: " + result.Error)
 			case result.OK:
 				live.Finish("finished")
 			default:

@@ -45,9 +45,10 @@ export class Charts {
     const x = (/** @type {number} */ at) => PAD + (at / Math.max(1, player.last)) * (g.width - 2 * PAD), pitch = (g.height - 8) / charts.length;
     charts.forEach(({ title, log, values, now }, row) => {
       const top = row * pitch + 26, bottom = (row + 1) * pitch, most = Math.max(...values), scaled = log ? Math.log1p : (/** @type {number} */ v) => v;
-      const points = samples.flatMap((s, i) => [x(s.events), bottom - (scaled(values[i]) / scaled(most || 1)) * (bottom - top)]);
+      const y = (/** @type {number} */ i) => bottom - (scaled(values[i]) / scaled(most || 1)) * (bottom - top);
+      const points = samples.flatMap((s, i) => [x(s.events), y(Math.max(0, i - 1)), x(s.events), y(i)]);
       g.text(PAD, top - 11, `${title}: ${now}`, 12, INK, "start");
-      g.text(g.width - PAD, top - 11, `${log ? "log, " : ""}0 to ${short(most)}`, 11, MUTED, "end");
+      g.text(g.width - PAD, top - 11, most === 0 ? "none" : `${log ? "log, " : ""}0 to ${short(most)}`, 11, MUTED, "end");
       g.segments([PAD, top, g.width - PAD, top, PAD, bottom, g.width - PAD, bottom], FAINT, 1);
       g.path([PAD, bottom, ...points, x(player.last), bottom], "#dcebf7");
       g.path(points, "", "#0072b2", 1.5);

@@ -29,7 +29,10 @@ export function button(className, action, ...children) {
 
 /** Whether a pointer is down. A panel rebuilt meanwhile would lose the click. */
 export const pointer = { down: false };
-addEventListener("pointerdown", () => (pointer.down = true), true);
+addEventListener("pointerdown", (e) => {
+  pointer.down = true;
+  tip(e, "");
+}, true);
 for (const type of ["pointerup", "pointercancel", "blur"]) {
   addEventListener(type, () => setTimeout(() => (pointer.down = false)));
 }
@@ -77,12 +80,12 @@ export function bisect(length, test) {
 }
 
 /**
- * Shows text beside a mouse pointer, or hides it.
+ * Shows text beside the pointer, or hides it.
  * @param {MouseEvent} e @param {string} text
  */
 export function tip(e, text) {
   const box = byId("tip");
-  box.hidden = !text || (e instanceof PointerEvent && e.pointerType !== "mouse");
+  box.hidden = !text;
   box.textContent = text;
   box.style.left = `${clamp(e.clientX + 14, 0, innerWidth - box.offsetWidth - 4)}px`;
   box.style.top = `${e.clientY + 18 + box.offsetHeight > innerHeight ? e.clientY - box.offsetHeight - 8 : e.clientY + 18}px`;

@@ -33,7 +33,7 @@ export class Lattice {
       if (this.pointers.delete(e.pointerId) && this.travel < 5 && e.type === "pointerup" && e.button === 0) this.click(e);
     };
     canvas.onpointerleave = (e) => {
-      tip(e, "");
+      if (e.pointerType === "mouse") tip(e, "");
       view.hover([]);
     };
     canvas.addEventListener("wheel", (e) => {
@@ -165,7 +165,8 @@ export class Lattice {
 
   /** @param {PointerEvent} e */
   click(e) {
-    const { particles } = this.hit(e), lanes = this.view.lanes;
+    const { particles, text } = this.hit(e), lanes = this.view.lanes;
+    tip(e, text); // on a phone the inspector is further down the page
     if (!e.shiftKey) this.view.select(particles);
     else if (particles.every((p) => lanes.includes(p))) this.view.setLanes(lanes.filter((p) => !particles.includes(p)));
     else this.view.setLanes([...lanes, ...particles]);

@@ -98,7 +98,7 @@ export class Picture {
     this.halo(hovered, "#a9cbf0", 9);
     if (selected.length === 2) {
       const ends = this.geometry.between(selected[0], selected[1]);
-      this.g.segments(ends.map((value, k) => (k % 2 ? this.top : this.left) + value * this.scale), "#a9cbf0", this.r * 1.3);
+      this.g.segments(ends.map((value, k) => (k % 2 ? this.top : this.left) + value * this.scale), "#a9cbf0", this.r * 0.6);
     }
   }
 
@@ -164,7 +164,7 @@ export class Picture {
       }
     }
     this.g.segments(cycles, "#98a2b1", this.scale < LABELS ? 1 : 1.3);
-    for (const { x, y, phase } of marks) this.view.theme.drawAgent(this.g, x, y, clamp(this.scale * 0.115, 2.6, 13), phase);
+    for (const { x, y, phase } of marks) this.view.theme.drawAgent(this.g, x, y, clamp(this.scale * 0.115, 2.6, 11), phase);
   }
 
   /** A slot's tokens lie left of its bond, which is where its owner's boundary cycle runs. */
@@ -195,7 +195,7 @@ export class Picture {
       for (const [kind, points] of dots) g.circles(points, Math.max(1.2, scale * 0.18), view.theme.token(kind));
       return;
     }
-    const r = clamp(scale * 0.125, 2.8, 14);
+    const r = clamp(scale * 0.125, 2.8, 11);
     for (const { x, y, dx, dy, token } of tokens) view.theme.drawToken(g, x, y, r, dx, dy, token.kind);
     for (const { last, shown, p, port } of scale >= VALUES ? tokens : []) {
       const text = last ? shown.map((t) => t.value).filter(Boolean).join(" · ") : "";

@@ -25,8 +25,9 @@ export class SpaceTime {
     this.others = /** @type {HTMLInputElement} */ (byId("others"));
     /** @type {Set<string>} The kinds that are filtered out, after their mode. */
     this.off = new Set();
-    /** Pixels to a step. */
+    /** Pixels to a step, and the user's factor on what would suit the content. */
     this.step = 16;
+    this.stretch = 1;
     this.key = this.chipsKey = "";
     /** @type {import("./chunk.js").Chunk[]} */
     this.chunks = [];
@@ -53,7 +54,7 @@ export class SpaceTime {
     };
     canvas.addEventListener("wheel", (e) => {
       e.preventDefault();
-      this.step = clamp(this.step * Math.exp(-e.deltaY * (e.deltaMode ? 0.05 : 0.002)), 2, 60);
+      this.stretch = clamp(this.stretch * Math.exp(-e.deltaY * (e.deltaMode ? 0.05 : 0.002)), 0.1, 4);
       view.stale.pictures = true;
     }, { passive: false });
     new ResizeObserver(() => view.changed()).observe(canvas);
@@ -127,6 +128,8 @@ export class SpaceTime {
     const { player, theme, hovered, selected } = this.view, { events, arrows, lanes, steps } = this.content;
     this.targets = [];
     if (this.view.lanes.length === 0) return g.text(g.width / 2, g.height / 2, "Click a particle, or type some numbers above.", 13, MUTED);
+    const tokens = this.mode.value === "tokens";
+    this.step = this.stretch * clamp((g.width - LEFT - 28) / (steps.length + 0.5), tokens ? 28 : 16, 80);
     const rank = (/** @type {number} */ at) => bisect(steps.length, (k) => steps[k] <= at) - 1;
     const here = rank(player.at) + (steps[rank(player.at)] === player.at ? 0 : 0.5), room = (g.width - LEFT - 28) / this.step;
     const first = clamp(here - room * 0.65, -0.5, Math.max(-0.5, steps.length - 1 - room));
@@ -142,13 +145,13 @@ export class SpaceTime {
       else this.lifeline(g, p, y(p), from, to, x);
     }
     g.segments([xOfRank(here), 0, xOfRank(here), g.height], ACCENT, 1.5);
-    const tokens = this.mode.value === "tokens", shown = arrows.filter((f) => f.at >= from && f.sent <= to);
+    const shown = arrows.filter((f) => f.at >= from && f.sent <= to);
     for (const f of shown) {
       const [x1, y1, x2, y2] = [x(f.sent), y(f.from), x(f.at), y(f.to)], short = (tokens ? r : 1) / (Math.hypot(x2 - x1, y2 - y1) || 1);
       drawArrow(g, [x1, y1, x2 - (x2 - x1) * short, y2 - (y2 - y1) * short], tokens ? theme.token(f.kind) : theme.message(f.kind), 1.4, clamp(this.step / 2, 4, 8));
       this.targets.push({ x1, y1, x2, y2, at: f.at, flight: f });
     }
-    if (tokens && this.step >= 12 && pitch >= 20) this.label(g);
+    if (tokens && this.step >= 12 && pitch >= 20) this.label(g, lanes.map(y));
     for (let k = bisect(events.length, (j) => events[j].at < from); k < events.length && events[k].at <= to; k++) {
       const { chunk, i, at } = events[k], type = chunk.events.type[i];
       if (type === VIOLATION) {
@@ -157,6 +160,7 @@ export class SpaceTime {
       }
       const ys = involved(events[k]).filter((p) => lanes.includes(p)).map(y), notable = stateChanges(chunk, i).length > 0;
       if (ys.length === 2) g.segments([x(at), ys[0], x(at), ys[1]], INK, 2.5); // a handover
+      if (this.step >= 7 * `${at}`.length + 24 && pitch >= 30 && ys.length > 0) g.text(x(at), ys[0] - 12, `${at}`, 10, MUTED, "middle", true);
       for (const height of ys) {
         if (type !== ACTION) g.text(x(at), height, "×", 18, ALARM, "middle", true);
         else g.circles([x(at), height], notable ? r + 1.5 : r * 0.8, notable ? "#fff" : INK, notable ? INK : "", 2);
@@ -172,14 +176,14 @@ export class SpaceTime {
 
   /**
    * Puts a token's letters on its arrow, where they cover no others.
-   * @param {import("./painter.js").Painter} g
+   * @param {import("./painter.js").Painter} g @param {number[]} lanes their heights, to keep clear of
    */
-  label(g) {
+  label(g, lanes) {
     const placed = /** @type {number[][]} */ ([]);
     for (const { x1, y1, x2, y2, flight } of this.targets) {
       const length = Math.hypot(x2 - x1, y2 - y1);
-      const spot = [0.5, 0.3, 0.68].map((t) => [x1 + (x2 - x1) * t, y1 + (y2 - y1) * t])
-        .find(([x, y]) => placed.every(([u, v]) => Math.abs(u - x) > 17 || Math.abs(v - y) > 14));
+      const spot = [0.5, 0.3, 0.7, 0.2, 0.8, 0.4, 0.6].map((t) => [x1 + (x2 - x1) * t, y1 + (y2 - y1) * t])
+        .find(([x, y]) => lanes.every((v) => Math.abs(v - y) > 9) && placed.every(([u, v]) => Math.abs(u - x) > 17 || Math.abs(v - y) > 14));
       if (!spot || !flight || length < 26) continue;
       placed.push(spot);
       this.view.theme.drawToken(g, spot[0], spot[1], 7.5, (x2 - x1) / length, (y2 - y1) / length, flight.kind);

@@ -62,9 +62,9 @@ export class Theme {
   letters(kind) {
     let letters = this.initials.get(kind);
     if (letters === undefined) {
-      const [head = "?", ...rest] = kind, taken = [...this.initials.values()];
+      const [head = "?", ...rest] = kind, taken = [...this.initials.values()].map((two) => two.toUpperCase());
       const seconds = [...kind.split(" ").slice(1).map(([first = ""]) => first.toUpperCase()), ...rest.filter((c) => c !== " ")];
-      letters = seconds.map((c) => head.toUpperCase() + c).find((two) => !taken.includes(two)) ?? head.toUpperCase();
+      letters = seconds.map((c) => head.toUpperCase() + c).find((two) => !taken.includes(two.toUpperCase())) ?? head.toUpperCase();
       this.initials.set(kind, letters);
     }
     return letters;

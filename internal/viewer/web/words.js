@@ -33,9 +33,10 @@ export function concerns(particles) {
  */
 export function stateChanges(chunk, i) {
   if (chunk.first[i] === chunk.first[i + 1]) return [];
+  const handover = chunk.events.to[i] >= 0;
   return [chunk.events.from[i], chunk.events.to[i]].flatMap((p) => {
     const change = p >= 0 && chunk.change(i, p);
-    return change && change.before.state !== change.after.state ? [`${p}: ${change.before.state} → ${change.after.state}`] : [];
+    return change && change.before.state !== change.after.state ? [`${handover ? `${p}: ` : ""}${change.before.state} → ${change.after.state}`] : [];
   });
 }
 
