@@ -3,6 +3,7 @@
 package adversary
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -95,6 +96,8 @@ var kinds []Kind
 // register is called by the file that defines k.
 func register(k Kind) bool {
 	kinds = append(kinds, k)
+	// What a seed draws must not depend on the order in which files are initialised.
+	slices.SortFunc(kinds, func(a, b Kind) int { return cmp.Or(slices.Compare(a.Engines, b.Engines), cmp.Compare(a.Name, b.Name)) })
 	return true
 }
 

@@ -83,7 +83,7 @@ func (r *roundRobin) Next() (int, bool) {
 	return r.last.particle, true
 }
 
-// pct is probabilistic concurrency testing (Burckhardt et al., 2010). Strict
+// pct is probabilistic concurrency testing. Strict
 // priorities are not fair, so a particle that has used up its activations waits
 // for the next round, which begins when no other has any to use.
 type pct struct {

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/model"
 	"github.com/amoebot-emu/amoebot/internal/observer"
 	"github.com/amoebot-emu/amoebot/internal/witness"
@@ -189,15 +191,20 @@ func (s *search) activate(i int) bool {
 
 // commit takes the step, and adds e as the edge to where it leads.
 func (s *search) commit(step *model.Step, e edge) {
+	// These are all whose snapshots may change. The step's Touched would leave out halted neighbours.
+	written := uint32(1) << step.Particle
+	if step.PassiveFrame != nil {
+		written |= 1 << step.Passive
+	}
+	for facing := step.Frame.Written >> action.Ports; facing != 0; facing &= facing - 1 {
+		j, _, _ := s.world.Neighbour(step.Particle, uint8(bits.TrailingZeros32(facing)))
+		written |= 1 << j
+	}
 	s.observer.Commit(step, 0)
-	s.changed = true
-	var saved uint32
-	for _, i := range step.Touched {
-		if saved>>i&1 == 0 {
-			saved |= 1 << i
-			if s.buffer = s.world.Save(s.buffer[:0], int(i)); !bytes.Equal(s.buffer, s.snapshots[s.loaded[i]]) {
-				s.loaded[i] = s.number(s.buffer)
-			}
+	for s.changed = true; written != 0; written &= written - 1 {
+		i := bits.TrailingZeros32(written)
+		if s.buffer = s.world.Save(s.buffer[:0], i); !bytes.Equal(s.buffer, s.snapshots[s.loaded[i]]) {
+			s.loaded[i] = s.number(s.buffer)
 		}
 	}
 	if s.observer.Violation == nil {
@@ -208,8 +215,8 @@ func (s *search) commit(step *model.Step, e edge) {
 	}
 }
 
-// ErrUnrepeatable is the error for a failure that does not come again.
-var ErrUnrepeatable = errors.New("the same actions gave another outcome; an algorithm and its checks must depend on nothing but their arguments")
+// errUnrepeatable is the error for a failure that does not come again.
+var errUnrepeatable = errors.New("the same actions gave another outcome; an algorithm and its checks must depend on nothing but their arguments")
 
 // witness plays a violation from its start.
 func (out outcome) witness(start *model.World) (*witness.Witness, error) {
@@ -228,7 +235,7 @@ func (out outcome) witness(start *model.World) (*witness.Witness, error) {
 		w.Violation.Particles = slices.Compact(w.Violation.Particles)
 	}
 	if w.Violation == nil {
-		return nil, ErrUnrepeatable
+		return nil, errUnrepeatable
 	}
 	return w, nil
 }

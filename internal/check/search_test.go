@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/amoebot-emu/amoebot/internal/model"
+	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/particle/line"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -53,6 +54,21 @@ func TestTheSearchAgreesWithAPlainOne(t *testing.T) {
 		assert.Greater(t, want, 50)
 		assert.EqualValues(t, want, new(search).run(t.Context(), p, unbounded).states, s.shape)
 	}
+}
+
+func TestAWriteToAHaltedNeighbourIsPartOfTheState(t *testing.T) {
+	p := program(t, particle.Define(rules{Name: "scribble", Act: func(p self) {
+		heads := p.Coin()
+		for port := range p.Ports() {
+			if p.Bonded(port) {
+				p.SetTheirs(port, heads)
+			}
+		}
+		p.Halt()
+	}}))
+	w := (&start{shape: topology.Contracted(topology.Node{}, topology.Node{X: 1}, topology.Node{Y: 1})}).world(p, 0)
+	want := plainCount(t, w)
+	assert.EqualValues(t, want, new(search).run(t.Context(), w, unbounded).states)
 }
 
 func (g *graph) whole() map[string]bool {
