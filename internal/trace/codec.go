@@ -30,10 +30,16 @@ const priorityBits = 26
 type previous struct {
 	particle       int32
 	received, sent int64
-	clocks         [1 << 16]uint64
+	clocks         []uint64
 }
 
-func (p *previous) clock(particle int32) *uint64 { return &p.clocks[uint16(particle)] }
+func (p *previous) clock(particle int32) *uint64 {
+	i := int(uint16(particle + 1))
+	if i >= len(p.clocks) {
+		p.clocks = append(p.clocks, make([]uint64, i+1-len(p.clocks))...)
+	}
+	return &p.clocks[i]
+}
 
 // encoder fills one block.
 type encoder struct {
@@ -99,7 +105,7 @@ func (c *encoder) drain(b []byte) []byte {
 		}
 		c.columns[i] = column[:0]
 	}
-	c.size, c.last = 0, previous{}
+	c.size, c.last = 0, previous{clocks: c.last.clocks[:0]}
 	return appendBlock(b, eventsBlock, parts...)
 }
 
@@ -117,7 +123,7 @@ type decoder struct {
 }
 
 func (c *decoder) load(b []byte) error {
-	c.columns, c.last = [columns][]byte{}, previous{}
+	c.columns, c.last = [columns][]byte{}, previous{clocks: c.last.clocks[:0]}
 	for len(b) > 0 {
 		number, kind, n := protowire.ConsumeTag(b)
 		if n < 0 || kind != protowire.BytesType || number > columns || c.columns[number-1] != nil {
@@ -145,8 +151,9 @@ func (c *decoder) get(column int) int64 {
 }
 
 func (c *decoder) getClock(particle int32) uint64 {
-	*c.last.clock(particle) += uint64(c.get(clocks))
-	return *c.last.clock(particle)
+	clock := c.last.clock(particle)
+	*clock += uint64(c.get(clocks))
+	return *clock
 }
 
 // next returns an event that is valid until the next call.

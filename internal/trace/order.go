@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math/bits"
 	"slices"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -17,9 +15,9 @@ import (
 // where it was received, so its sending shows only in its clock and time.
 type order struct {
 	header *Header
-	world  *model.World
-	nodes  []node // the coordinator, then the particles
-	last   uint64 // the clock of the latest action
+	shares *shares // nil if particles act without them
+	nodes  []node  // the coordinator, then the particles
+	last   uint64  // the clock of the latest action
 	// owed holds each message that must exist for an action's clock to make sense, with that action's number.
 	owed    map[stamp]uint64
 	actions uint64
@@ -40,13 +38,13 @@ type node struct {
 	placed bool // its host is known
 	// asked: the coordinator has its request to contract or hand over. granted: it may expand.
 	asked, granted bool
-	// unheard holds, by port, the neighbour's last write if no message has followed it yet.
-	unheard [action.Ports]stamp
 }
 
 func newOrder(h *Header, w *model.World) *order {
-	o := &order{header: h, world: w, nodes: make([]node, w.N()+1), owed: map[stamp]uint64{}}
-	o.node(pb.Coordinator).placed = true
+	o := &order{header: h, nodes: make([]node, w.N()+1), owed: map[stamp]uint64{}}
+	if o.node(pb.Coordinator).placed = true; !h.Relaxed {
+		o.shares = newShares(w)
+	}
 	return o
 }
 
@@ -85,11 +83,7 @@ func (o *order) delivery(d *pb.Delivery) string {
 	case pb.Message_GRANT, pb.Message_REFUSE:
 		to.asked, to.granted = false, m.Kind == pb.Message_GRANT
 	}
-	for port, write := range &to.unheard {
-		if write.from == m.From && write.clock < m.Clock {
-			to.unheard[port] = stamp{}
-		}
-	}
+	o.shares.deliver(m)
 	return ""
 }
 
@@ -102,7 +96,7 @@ func (o *order) action(a *pb.Action) (wrong string) {
 		return fmt.Sprintf("its clock is %d, and an action with clock %d comes earlier", a.Clock, n.acted)
 	}
 	if o.header.Deliveries && o.header.Engine != "model" && !Failed(a) {
-		wrong = cmp.Or(o.granted(a), o.ticks(a), o.informed(a))
+		wrong = cmp.Or(o.granted(a), o.ticks(a), o.shares.act(a))
 	}
 	n.acted, n.known, o.last = a.Clock, max(n.known, a.Clock), a.Clock
 	return wrong
@@ -140,47 +134,6 @@ func (o *order) ticks(a *pb.Action) string {
 		o.owed[stamp{a.Particle, a.Clock - 1}] = o.actions
 	}
 	return ""
-}
-
-// informed checks that the particle has heard from each neighbour whose write it
-// reads or overwrites, and notes the action's own writes.
-func (o *order) informed(a *pb.Action) string {
-	w, i, e := o.world, int(a.Particle), a.Effect
-	if e.Move != nil {
-		o.forget(i)
-		if a.PassiveEffect != nil {
-			o.forget(int(a.Passive))
-		}
-		return ""
-	}
-	if o.header.Relaxed {
-		return ""
-	}
-	written := (e.Written | e.Written>>action.Ports) & (1<<action.Ports - 1)
-	for port, write := range &o.node(a.Particle).unheard {
-		if write.clock == 0 {
-			continue
-		}
-		if f := w.TryCoins(i, e.Coins); f != nil && (f.Read|written)>>port&1 != 0 {
-			return fmt.Sprintf("it uses what particle %d wrote at clock %d, before any message has brought that", write.from, write.clock)
-		}
-	}
-	for ; written != 0; written &= written - 1 {
-		if j, facing, bonded := w.Neighbour(i, uint8(bits.TrailingZeros32(written))); bonded {
-			o.node(int32(j)).unheard[facing] = stamp{a.Particle, a.Clock}
-		}
-	}
-	return ""
-}
-
-// forget drops the writes on the bonds of a particle that moves, since their news may take another way.
-func (o *order) forget(i int) {
-	for port := range uint8(action.Ports) {
-		o.node(int32(i)).unheard[port] = stamp{}
-		if j, facing, bonded := o.world.Neighbour(i, port); bonded {
-			o.node(int32(j)).unheard[facing] = stamp{}
-		}
-	}
 }
 
 // atRest checks what can be told only when every message has arrived.

@@ -83,13 +83,14 @@ func (p *Replay) Step() error {
 }
 
 func (p *Replay) take(e *pb.Event) {
-	if p.order != nil {
-		if i, wrong := p.order.check(e); wrong != "" {
-			p.outOfOrder(e, i, wrong)
-			return
-		}
+	if p.order == nil {
+		p.Event(e)
+	} else if i, wrong := p.order.check(e); wrong != "" {
+		p.outOfOrder(e, i, wrong)
+	} else {
+		p.Event(e)
+		p.order.shares.seize(e.Action)
 	}
-	p.Event(e)
 }
 
 func (p *Replay) outOfOrder(e *pb.Event, i int32, wrong string) {

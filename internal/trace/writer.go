@@ -13,11 +13,11 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-const (
-	blockSize = 512 << 10
-	// flushEvery leaves half of the promised second for the writing itself.
-	flushEvery = 500 * time.Millisecond
-)
+// flushEvery leaves half of the promised second for the writing itself.
+const flushEvery = 500 * time.Millisecond
+
+// blockSize is a variable for tests.
+var blockSize = 512 << 10
 
 // Writer records a run; it is an observer.Sink. One block is compressed and
 // written while the next fills, and Event waits when both are full.

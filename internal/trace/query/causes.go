@@ -5,6 +5,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/trace"
 	pb "github.com/amoebot-emu/amoebot/proto"
+	"github.com/amoebot-emu/amoebot/topology"
 )
 
 // causes finds what each event depends on directly. An action depends on its
@@ -15,6 +16,8 @@ type causes struct {
 	log   *Log
 	acted []uint64 // by particle, the event of its latest action
 	slots []write  // by particle and port
+	// vacated holds the last contraction out of each node, for whoever expands next to it.
+	vacated map[topology.Node]uint64
 	// seen holds what the current action could see, from before it changed anything.
 	seen []sight
 	left []int // the slots that faced a mover before it moved
@@ -34,7 +37,7 @@ type sight struct {
 }
 
 func newCauses(l *Log) *causes {
-	c := &causes{log: l, acted: make([]uint64, l.World.N()), slots: make([]write, l.World.N()*ports)}
+	c := &causes{log: l, acted: make([]uint64, l.World.N()), slots: make([]write, l.World.N()*ports), vacated: map[topology.Node]uint64{}}
 	l.before = c.look
 	return c
 }
@@ -51,6 +54,9 @@ func (c *causes) look(e *pb.Event) {
 		}
 	}
 	c.lookFrom(int(a.Particle), read)
+	if m, at := a.Effect.Move, w.Place(int(a.Particle)); m.GetKind() == pb.Move_CONTRACT {
+		c.vacated[[2]topology.Node{at.Head, at.Tail}[m.Port/6]] = c.log.Reader.Counts.Events
+	}
 	if a.PassiveEffect != nil && !trace.Failed(a) {
 		c.lookFrom(int(a.Passive), read)
 	}
@@ -115,6 +121,9 @@ func (c *causes) depend(e *Entry, n *node) {
 		}) {
 			taken = l
 		}
+	}
+	for d := topology.Dir(0); d < 6 && e.Kind == "expand"; d++ {
+		n.add(c.vacated[c.log.World.Place(int(*e.Particle)).Head.Step(d)], 0)
 	}
 	if at := slices.Index(n.links, taken); at > 0 {
 		n.links[0], n.links[at] = n.links[at], n.links[0]
