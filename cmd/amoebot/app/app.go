@@ -45,7 +45,7 @@ func Main(extra ...particle.Algorithm) {
 	go func() {
 		<-signals
 		cancel(errInterrupted)
-		// A command may be stuck in a read, or in an action that never returns.
+		// A command may be stuck in an action that never returns.
 		select {
 		case <-signals:
 		case <-time.After(10 * time.Second):
@@ -60,6 +60,7 @@ type cli struct {
 	programs       []*action.Program
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	ctx            context.Context // done on Ctrl-C
 }
 
 var commands []func(*cli) *cobra.Command
@@ -71,7 +72,7 @@ func command(build func(*cli) *cobra.Command) bool {
 }
 
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, extra []particle.Algorithm) int {
-	c := &cli{stdin: stdin, stdout: stdout, stderr: stderr}
+	c := &cli{stdin: stdin, stdout: stdout, stderr: stderr, ctx: ctx}
 	root := &cobra.Command{
 		Use:           "amoebot",
 		Short:         "A distributed emulator for programmable matter",

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -121,17 +122,16 @@ func TestRunDrawsStartAndEndButNeverOverItsInput(t *testing.T) {
 }
 
 func TestRunStopsCleanlyOnInterrupt(t *testing.T) {
-	cmd := exec.Command(binary(t), "run", "--input", "-", "--json")
+	trace := filepath.Join(t.TempDir(), "run.trace")
+	cmd := exec.Command(binary(t), "run", "-n", "3000", "--json", "--trace", trace)
 	var stdout, stderr strings.Builder
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	stdin, err := cmd.StdinPipe()
-	require.NoError(t, err)
 	require.NoError(t, cmd.Start())
-	// This is more than a pipe holds, so once it is written the program has begun
-	// to read, and so to catch signals.
-	_, err = stdin.Write([]byte(invoke(t, "", "shape", "-n", "3000", "--format", "csv").stdout + strings.Repeat("\n", 1<<20)))
-	require.NoError(t, err)
-	require.NoError(t, stdin.Close())
+	defer cmd.Process.Kill() //nolint:errcheck // it has ended, unless the test failed
+	require.Eventually(t, func() bool {
+		info, err := os.Stat(trace)
+		return err == nil && info.Size() > 100<<10
+	}, time.Minute, 10*time.Millisecond, "the run is under way")
 	require.NoError(t, cmd.Process.Signal(os.Interrupt))
 	assert.Error(t, cmd.Wait())
 	assert.Equal(t, statusInterrupted, cmd.ProcessState.ExitCode())

@@ -1,6 +1,8 @@
 package app
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -100,7 +102,7 @@ func (s *startFlags) load(c *cli, seed uint64) (shape topology.Shape, graph *top
 // read opens a user's file, or standard input for "-".
 func (c *cli) read(name string, parse func(io.Reader) error) error {
 	if name == "-" {
-		return parse(c.stdin)
+		return c.readStdin(parse)
 	}
 	f, err := os.Open(name)
 	if err != nil {
@@ -108,4 +110,22 @@ func (c *cli) read(name string, parse func(io.Reader) error) error {
 	}
 	defer f.Close()
 	return parse(f)
+}
+
+// readStdin ends on Ctrl-C, even if a terminal or a pipe never does.
+func (c *cli) readStdin(parse func(io.Reader) error) error {
+	if f, ok := c.stdin.(*os.File); ok {
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+			return parse(f)
+		}
+	}
+	r, w := io.Pipe()
+	defer r.Close()
+	defer context.AfterFunc(c.ctx, func() { r.Close() })()
+	go func() {
+		_, err := io.Copy(w, c.stdin)
+		w.CloseWithError(err)
+	}()
+	err := parse(r)
+	return cmp.Or(context.Cause(c.ctx), err)
 }
