@@ -28,7 +28,7 @@ var importRules = []struct{ packages, mayImport string }{
 	{`internal/model`, `topology|proto|internal/(action|lattice)`},
 	{`internal/(observer|adversary)`, `topology|proto|internal/(action|lattice|model|suggest)`},
 	{`internal/link`, `proto|internal/(resend|subject)|nats`},
-	{`internal/engine/natsengine`, `topology|proto|coordinator|internal/(action|actor|adversary|engine|link|model|observer|subject)|nats`},
+	{`internal/engine/natsengine`, `topology|proto|coordinator|internal/(action|actor|adversary|engine|link|model|observer|resend|subject)|nats`},
 	{`internal/engine(/.*)?`, `topology|proto|coordinator|internal/(action|actor|adversary|engine|model|observer|resend)`},
 	{`internal/run`, `topology|proto|internal/(action|adversary|engine(/.*)?|model|observer|suggest)`},
 	{`internal/.*`, `topology|proto|particle(/.*)?|internal/.*`},
