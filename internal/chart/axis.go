@@ -9,8 +9,8 @@ import (
 
 // setUp styles an axis once the data have set its range. A linear one may be
 // made to include zero, so that a flat curve looks flat.
-func setUp(a *plot.Axis, label string, log, fromZero bool) {
-	a.Label.Text, a.Label.TextStyle.Font, a.Label.Padding, a.Tick.Label.Font = label, sans(11), 4, sans(10)
+func setUp(a *plot.Axis, log, fromZero bool) {
+	a.Tick.Label.Font = sans(10)
 	if a.Min > a.Max { // no data
 		a.Min, a.Max = 1, 1
 	}

@@ -72,7 +72,8 @@ func (c *Chart) AddCurve(name string, f func(x float64) float64) {
 	c.Series = append(c.Series, curve)
 }
 
-func fits(v float64, log bool) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) && (!log || v > 0) }
+// fits reports whether an axis can show v, and still has room to widen without overflow.
+func fits(v float64, log bool) bool { return math.Abs(v) < 1e200 && (!log || v > 1e-100) }
 
 func (c Chart) visible(s Series) []Point {
 	return slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool { return !fits(p.X, c.LogX) || !fits(p.Y, c.LogY) })
@@ -115,8 +116,8 @@ func (c Chart) Write(w io.Writer, format string) error {
 		}
 		legends[i/rows].Add(s.Name, c.add(p, s, line, mark)...)
 	}
-	setUp(&p.X, c.X, c.LogX, false)
-	setUp(&p.Y, c.Y, c.LogY, true)
+	setUp(&p.X, c.LogX, false)
+	setUp(&p.Y, c.LogY, true)
 
 	below := vg.Length(rows*legendRow + margin)
 	canvas, err := draw.NewFormattedCanvas(width, height+below, format)
@@ -126,7 +127,15 @@ func (c Chart) Write(w io.Writer, format string) error {
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Rectangle.Path())
-	p.Draw(draw.Crop(page, margin, -2*margin, below+margin, -margin))
+	area := draw.Crop(page, 3*margin, -2*margin, below+3*margin, -margin)
+	p.Draw(area)
+	// The library makes room for an axis label as if the scale were linear, which
+	// squeezes a logarithmic plot, so the labels are drawn here.
+	middle, style := p.DataCanvas(area), p.Title.TextStyle
+	style.Font = sans(11)
+	page.FillText(style, vg.Point{X: middle.Center().X, Y: area.Min.Y - margin/2}, c.X)
+	style.Rotation = math.Pi / 2
+	page.FillText(style, vg.Point{X: margin, Y: middle.Center().Y}, c.Y)
 	for i := range legends {
 		l := &legends[i]
 		l.Top, l.Left, l.TextStyle.Font, l.Padding, l.ThumbnailWidth = true, true, sans(10), 4, 24

@@ -71,17 +71,18 @@ func (l *lab) groupPhases(a *synchronous.Algorithm, length, runs int) []phaseGro
 
 func doublingFindings(groups []phaseGroup) []Finding {
 	var tested []phaseGroup
-	var shares []stats.Estimate
+	var misses []stats.Estimate
 	phases, shortened := 0, 0
 	for _, g := range groups {
 		if phases, shortened = phases+g.phases, shortened+g.shortened; g.phases >= enoughPhases {
-			tested, shares = append(tested, g), append(shares, stats.Share(g.doubled, g.phases))
+			tested, misses = append(tested, g), append(misses, stats.Share(g.phases-g.doubled, g.phases))
 		}
 	}
 	f := Finding{Test: fmt.Sprintf("In every group of at least %d phases, the share that doubles it is above 1/4.", enoughPhases)}
 	var worst int
-	if f.Verdict, worst = each(shares, 0.25, above); worst >= 0 {
-		f.Result = fmt.Sprintf("at worst %s, for lengths up to %d at L = %d", percent(shares[worst]), tested[worst].upTo, tested[worst].length)
+	if f.Verdict, worst = allBelow(misses, 0.75); worst >= 0 {
+		g := tested[worst]
+		f.Result = fmt.Sprintf("at worst %s, for lengths up to %d at L = %d", percent(stats.Share(g.doubled, g.phases)), g.upTo, g.length)
 	}
 	return []Finding{always("No phase shortens the longest segment.", shortened, phases, "phases"), f}
 }
@@ -114,7 +115,7 @@ func exactDoubling(a *synchronous.Algorithm, longest int) Finding {
 		}
 	}
 	f := Finding{fmt.Sprintf("On cycles of up to %d agents, no set of candidates has an exact probability below 1/4.", longest),
-		fmt.Sprintf("the least of %d is %g", sets, least), Agrees}
+		fmt.Sprintf("over %d sets, the least is %g", sets, least), Agrees}
 	if least < 0.25 {
 		f.Verdict = Disagrees
 	}

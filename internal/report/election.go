@@ -133,7 +133,7 @@ var tailClaim = Claim{
 			"The test takes 3 L rounds (2 L for segments that double up to L, and L for the bits) and a probability of 1/L."
 		sizes, runs := doublings(32, scale(l, 256, 1024)), scale(l, 4000, 20000)
 		l.Chart = chart.Chart{Title: fmt.Sprintf("The tail at L = %d", sizes[len(sizes)-1]), X: "rounds / L", Y: "share of runs that take at least as long", LogY: true}
-		l.Table = [][]string{{"Algorithm", "L", "Runs", "Over 3 L", "Longest run"}}
+		l.Table = [][]string{{"Algorithm", "L", "Runs", "Over 3 L", "Longest run", "The same test"}}
 		for _, a := range []*synchronous.Algorithm{synchronous.WHP, synchronous.Election, synchronous.CoinsOnly} {
 			t := l.sweep(a.Name+"-tail", sweep.Synchronous(a, sweep.Start{Shape: "cycle"}), sizes, runs)
 			all := t.BySize("n", "rounds")
@@ -145,12 +145,14 @@ var tailClaim = Claim{
 				l.mustPass("Every run elects a leader.", t)
 			}
 			for _, z := range []sweep.Size{all[0], all[len(all)-1]} {
-				l.Table = append(l.Table, cells(a.Name, z.N, len(z.Y), slowRuns(z), fmt.Sprintf("%.2f L", stats.Quantile(1, z.Y)/float64(z.N))))
+				l.Table = append(l.Table, cells(a.Name, z.N, len(z.Y), slowRuns(z), fmt.Sprintf("%.2f L", stats.Quantile(1, z.Y)/float64(z.N)),
+					tailFinding([]sweep.Size{z}).Verdict))
 			}
 			l.Chart.Series = append(l.Chart.Series, survival(a.Name, all[len(all)-1]))
 		}
 		l.note("sync-whp is Algorithm 2, sync-election is Algorithm 1, and sync-coins-only lacks subphase 1. The paper charges a phase of the last two " +
-			"by the segments before it, and not after, so compare the slopes of the curves and not where they begin.")
+			"by the segments before it, and not after, so compare the slopes of the curves and not where they begin. " +
+			"Where Algorithm 1 passes the same test, these sizes do not show that Algorithm 2 is needed.")
 	},
 }
 
@@ -165,7 +167,7 @@ func tailFinding(sizes []sweep.Size) Finding {
 		scaled = append(scaled, times(stats.Share(slowRuns(z), len(z.Y)), float64(z.N)))
 	}
 	var worst int
-	if f.Verdict, worst = each(scaled, 1, below); worst >= 0 {
+	if f.Verdict, worst = allBelow(scaled, 1); worst >= 0 {
 		z := sizes[worst]
 		f.Result = fmt.Sprintf("at worst %s, at L = %d, where 1/L is %.3g%%", percent(stats.Share(slowRuns(z), len(z.Y))), z.N, 100/float64(z.N))
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/amoebot-emu/amoebot/internal/stats"
 	"github.com/amoebot-emu/amoebot/internal/sweep"
@@ -47,7 +46,7 @@ func above(e stats.Estimate, limit float64) Verdict { return below(e, limit).opp
 
 // always tests a claim that allows no exception.
 func always(test string, exceptions, cases int, unit string) Finding {
-	f := Finding{test, fmt.Sprintf("%d exceptions in %d %s", exceptions, cases, unit), Agrees}
+	f := Finding{test, fmt.Sprintf("exceptions: %d of %d %s", exceptions, cases, unit), Agrees}
 	if exceptions > 0 {
 		f.Verdict = Disagrees
 	} else if cases == 0 {
@@ -91,15 +90,14 @@ func growth(what string, sizes []sweep.Size, power float64, logarithm bool) Find
 	}
 }
 
-// each tests several estimates against one limit: all must be on its right side.
-// It returns the verdict, and the index of the estimate that comes off worst.
-func each(estimates []stats.Estimate, limit float64, side func(stats.Estimate, float64) Verdict) (v Verdict, worst int) {
+// allBelow tests several estimates against one limit. It returns the verdict, and
+// the index of the estimate that comes off worst; -1 if there is none.
+func allBelow(estimates []stats.Estimate, limit float64) (v Verdict, worst int) {
 	if len(estimates) == 0 {
 		return Inconclusive, -1
 	}
 	for i, e := range estimates {
-		nearer := math.Abs(e.Value-limit) < math.Abs(estimates[worst].Value-limit)
-		if w := side(e, limit); w > v || w == v && nearer {
+		if w := below(e, limit); w > v || w == v && e.High > estimates[worst].High {
 			v, worst = w, i
 		}
 	}
@@ -114,7 +112,7 @@ func times(e stats.Estimate, factor float64) stats.Estimate {
 	return stats.Estimate{Value: e.Value * factor, Low: e.Low * factor, High: e.High * factor}
 }
 
-func percent(e stats.Estimate) string { return interval("%.3g%%", times(e, 100)) }
+func percent(e stats.Estimate) string { return interval("%.2f%%", times(e, 100)) }
 
 func count[T any](values []T, is func(T) bool) (n int) {
 	for _, v := range values {

@@ -31,7 +31,7 @@ var workClaim = Claim{
 		top := last(l.Chart.Series[0])
 		l.note("From a hexagon of %.0f the work is %.1f times the paper's sum, and %.2f times the sharper bound.",
 			top.X, top.Y*top.X*top.X/paperBound(top.X), top.Y*top.X*top.X/sharperBound(top.X))
-		l.note("The paper's sum tends to n²/8, and is not positive for small n, where the plot shows 0. It counts one end of the line, and one movement for each step. " +
+		l.note("The paper's sum tends to n²/8, but slowly, and says nothing for small n. It counts one end of the line, and one movement for each step. " +
 			"Its text gives the second particle a distance near n, where the sum has n/2; the sum is what is tested.")
 		l.note("The sharper bound is not the paper's. If the start has diameter D, at most D + 2d + 1 nodes of any line lie within distance d of it, " +
 			"and each step takes an expansion and a contraction. So the work is at least 2 Σ max(0, n − D − 2d − 1) over d ≥ 0, which tends to n²/2.")
@@ -62,6 +62,6 @@ func lowerBoundFindings(t *sweep.Table) []Finding {
 	}
 	return []Finding{
 		always("No run from a hexagon does less work than the paper's lower bound.", under(paperBound), len(t.Rows), "runs"),
-		always("Nor less than the sharper bound below.", under(sharperBound), len(t.Rows), "runs"),
+		always("None does less than the sharper bound, which is derived below.", under(sharperBound), len(t.Rows), "runs"),
 	}
 }

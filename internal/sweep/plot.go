@@ -28,7 +28,7 @@ func (t *Table) Chart(x, y string) chart.Chart {
 		c.LogX, c.LogY = c.LogX && at > 0, c.LogY && q(0) > 0
 	}
 	if failed > 0 {
-		c.Title += fmt.Sprintf(", of which %d FAILED and are not shown", failed)
+		c.Title += fmt.Sprintf("\n%d of them FAILED, and are not shown", failed)
 	}
 	c.Series = []chart.Series{median, extremes}
 	if fit, ok := Fit(sizes); ok {

@@ -42,6 +42,8 @@ func TestEndsOfAPathElectALeader(t *testing.T) {
 }
 
 func TestPathRefusesOtherShapes(t *testing.T) {
+	_, err := onGraph(t, Path, "model", "cycle", 5, 1)
+	assert.ErrorContains(t, err, "without ends")
 	for name, want := range map[string]string{"line": "", "spiral": "", "ring": "without ends", "hexagon": "6 neighbours"} {
 		shape, err := topology.Generate(name, 12, 0, 1)
 		require.NoError(t, err)

@@ -20,8 +20,9 @@ var Path = particle.Define(particle.Rules[contender, lane]{
 		States: []string{"new", "end", "relay", "beaten"}, Kinds: []string{"zero", "one"},
 		Tokens: func(l lane) []particle.Token { return []particle.Token{{Kind: l.Bit.String()}} },
 	},
-	General: true,
-	Accepts: isPath,
+	General:      true,
+	Accepts:      isPath,
+	AcceptsGraph: isPathGraph,
 })
 
 type role uint8
@@ -144,6 +145,15 @@ func isPath(shape topology.Shape) error {
 				degrees[i]++
 			}
 		}
+	}
+	return hasPathDegrees(degrees)
+}
+
+func isPathGraph(g topology.Graph) error {
+	degrees := make([]int, g.N)
+	for _, e := range g.Edges {
+		degrees[e.A]++
+		degrees[e.B]++
 	}
 	return hasPathDegrees(degrees)
 }
