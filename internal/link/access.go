@@ -79,9 +79,14 @@ func checkURLs(list string) error {
 	if list == "" {
 		return nil
 	}
-	for item := range strings.SplitSeq(list, ",") {
+	items := strings.Split(list, ",")
+	for i, item := range items {
 		if _, err := parseURL(item); err != nil {
 			return err
+		}
+		// The start of such a secret would be looked up as a server's name.
+		if i > 0 && strings.Contains(item, "@") && !strings.Contains(item, "://") && !strings.Contains(items[i-1], "@") {
+			return errors.New("a secret in a NATS URL seems to have a comma; write it as %2C, or use --token or --password")
 		}
 	}
 	return nil
@@ -104,10 +109,6 @@ func parseURL(text string) (*url.URL, error) {
 // withoutSecrets returns a checked list of URLs without their user names and passwords.
 func withoutSecrets(list string) string {
 	var shown []string
-	// A comma within a password splits a URL, and leaves its start without an @.
-	if at := strings.LastIndex(list, "@"); at >= 0 && strings.Count(list[:at], ",") >= strings.Count(list, "@") {
-		list = list[at+1:]
-	}
 	for item := range strings.SplitSeq(list, ",") {
 		if u, err := parseURL(item); err == nil {
 			shown = append(shown, u.Scheme+"://"+u.Host)

@@ -99,11 +99,11 @@ func TestAURLsSecretIsNeverShown(t *testing.T) {
 	for url, shown := range map[string]string{
 		"nats://ann:s3cret@a:1":              "nats://a:1",
 		"s3cret@a:1, tls://ann:s3cret@[::1]": "nats://a:1,tls://[::1]",
-		"nats://s3cret,s3cret@a:1":           "nats://a:1",
 		"nats://ann:s3@cret@a:1":             "nats://a:1",
-		"a:1,nats://s3cret@b:2":              "nats://b:2",
+		"a:1,nats://s3cret@b:2":              "nats://a:1,nats://b:2",
 		// These are refused.
 		"nats://ann:s3cret/x@a:1": "", "nats://s3cret/x@a:1": "", "nats://s3cret#@a:1": "", "nats://ann:s3cret%@a:1": "", "http://s3cret@a": "", ",": "",
+		"nats://s3cret,s3cret@a:1": "",
 	} {
 		s, err := Open(Access{URL: url}) // which does not connect
 		if shown == "" {
