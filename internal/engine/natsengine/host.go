@@ -10,12 +10,15 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/actor"
 	"github.com/amoebot-emu/amoebot/internal/adversary"
 	"github.com/amoebot-emu/amoebot/internal/link"
-	"github.com/amoebot-emu/amoebot/internal/resend"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// chunk is the size at which a part of the log is sent without waiting for the clock.
-const chunk = 32 << 10
+const (
+	// chunk is the size at which a part of the log is sent without waiting for the clock.
+	chunk = 32 << 10
+	// maxBacklog is how many packets, besides one for each port, may be unacknowledged before the particles wait.
+	maxBacklog = 1 << 15
+)
 
 // host runs some of a run's particles.
 type host struct {
@@ -126,7 +129,7 @@ func (h *host) tick() {
 	ticker := time.NewTicker(h.link.Tick)
 	defer ticker.Stop()
 	// Atomic actions soon wait for their neighbours, but relaxed ones could fill the link's queue for ever.
-	most, metered := 4*resend.Window+action.Ports*h.count, uint64(0)
+	most, metered := maxBacklog+action.Ports*h.count, uint64(0)
 	for stopped := false; !stopped; {
 		select {
 		case <-h.done:
