@@ -5,18 +5,16 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"regexp"
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/actor"
 	"github.com/amoebot-emu/amoebot/internal/link"
+	"github.com/amoebot-emu/amoebot/internal/subject"
 	"github.com/amoebot-emu/amoebot/internal/trace/export"
 	"github.com/amoebot-emu/amoebot/internal/trace/query"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
-
-var runID = regexp.MustCompile(`^[\w-]+$`)
 
 // follower is one `amoebot trace --nats`.
 type follower struct {
@@ -48,7 +46,7 @@ func (t *tracer) tail(ctx context.Context, access *accessFlags) (err error) {
 			return usage("--%s needs a trace FILE; a running system shows only its messages", flag)
 		}
 	}
-	if t.flags.Changed("run") && !runID.MatchString(t.run) {
+	if t.flags.Changed("run") && !subject.Token(t.run) {
 		return usage("--run %q is not a run's id, the second word of its subjects", t.run)
 	}
 	server, err := access.server()
