@@ -1,6 +1,7 @@
 package viewer
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 	"sync"
@@ -23,11 +24,16 @@ type header struct {
 	Phases       []string `json:"phases"`
 	Kinds        []string `json:"kinds"`
 	MessageKinds []string `json:"messageKinds"`
-	MemoryFields []string `json:"memoryFields"`
-	SlotFields   []string `json:"slotFields"`
+	MemoryFields []field  `json:"memoryFields"`
+	SlotFields   []field  `json:"slotFields"`
 	// Directions holds the lattice direction of each particle's port 0.
 	Directions []int  `json:"directions"`
 	Graph      *graph `json:"graph"`
+}
+
+type field struct {
+	Name string `json:"name"`
+	Zero string `json:"zero"` // its zero value, as text
 }
 
 // graph stands in for the geometry that a graph lacks.
@@ -44,7 +50,7 @@ func describe(w *model.World, info Info) func() header {
 		Algorithm: p.Name, Engine: info.Engine, Source: info.Source, Remark: info.Remark,
 		Seed: strconv.FormatUint(w.Seed, 10), N: w.N(), Election: p.Candidate != nil,
 		States: list(p.Look.States), Phases: list(p.Look.Phases), Kinds: list(p.Look.Kinds),
-		MemoryFields: fieldNames(p.Memory), SlotFields: fieldNames(p.Slot), Directions: make([]int, w.N()),
+		MemoryFields: fieldsOf(p.Memory), SlotFields: fieldsOf(p.Slot), Directions: make([]int, w.N()),
 	}
 	for kind := range pb.Message_Kind(len(pb.Message_Kind_name)) {
 		h.MessageKinds = append(h.MessageKinds, strings.ToLower(kind.String()))
@@ -73,10 +79,10 @@ func describe(w *model.World, info Info) func() header {
 // list keeps an empty list from becoming null in JSON.
 func list[T any](s []T) []T { return append([]T{}, s...) }
 
-func fieldNames(l action.Layout) []string {
-	names := []string{}
+func fieldsOf(l action.Layout) []field {
+	out, zero := []field{}, make([]byte, l.Size)
 	for _, f := range l.Fields {
-		names = append(names, f.Name)
+		out = append(out, field{f.Name, fmt.Sprint(f.Value(zero))})
 	}
-	return names
+	return out
 }

@@ -2,7 +2,6 @@ package viewer
 
 import (
 	"bufio"
-	"compress/gzip"
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
@@ -14,6 +13,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/klauspost/compress/gzip"
 )
 
 //go:embed web/*.js web/*.css web/*.html

@@ -93,7 +93,7 @@ type mark struct {
 // newRecording returns a recording that starts from w as it is now.
 func newRecording(w *model.World, info Info) *Recording {
 	r := &Recording{
-		program: w.Program, chunkEvents: max(minChunkEvents, 4*int64(w.N())), budget: memoryBudget,
+		program: w.Program, chunkEvents: max(minChunkEvents, 3*int64(w.N())), budget: memoryBudget,
 		senders: newSenders(w.N()), candidate: make([]bool, w.N()),
 	}
 	r.header = describe(w, info)

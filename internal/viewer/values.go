@@ -20,10 +20,10 @@ type values struct {
 }
 
 type memoryValue struct {
-	State     string   `json:"state"`
-	Candidate bool     `json:"candidate"`
-	Agents    []agent  `json:"agents"`
-	Fields    []string `json:"fields"`
+	State     string  `json:"state"`
+	Candidate bool    `json:"candidate"`
+	Agents    []agent `json:"agents"`
+	Fields    fields  `json:"fields"`
 }
 
 type agent struct {
@@ -33,10 +33,13 @@ type agent struct {
 }
 
 type slotValue struct {
-	Tokens []token  `json:"tokens"`
-	Arrow  string   `json:"arrow"`
-	Fields []string `json:"fields"` // empty if the slot is zero
+	Tokens []token `json:"tokens"`
+	Arrow  string  `json:"arrow"`
+	Fields fields  `json:"fields"`
 }
+
+// fields holds, for each field that is not zero, its index and the number of its value's text.
+type fields [][2]int32
 
 type token struct {
 	Kind    string `json:"kind"`
@@ -45,11 +48,12 @@ type token struct {
 }
 
 // plainToken marks a slot that is not zero, if the algorithm does not say how its slots look.
+// web/types.js has the same text.
 const plainToken = "slot in use"
 
 func newValues(p *action.Program) values {
 	return values{
-		Texts: []string{""}, Slots: []slotValue{{Tokens: []token{}, Fields: []string{}}}, program: p,
+		Texts: []string{""}, Slots: []slotValue{{Tokens: []token{}, Fields: fields{}}}, program: p,
 		texts: map[string]int32{"": 0}, memories: map[string]int32{}, slots: map[string]int32{}, formatted: map[string]string{},
 	}
 }
@@ -71,7 +75,7 @@ func (v *values) memory(b []byte, leader bool) int32 {
 		return id
 	}
 	p := v.program
-	m := memoryValue{p.StateOf(b, leader), isCandidate(p, b, leader), []agent{}, fieldValues(&p.Memory, b)}
+	m := memoryValue{p.StateOf(b, leader), isCandidate(p, b, leader), []agent{}, v.fields(&p.Memory, b)}
 	if p.Look.Agents != nil {
 		for _, a := range safely(func() []action.Agent { return p.Look.Agents(b) }) {
 			if a.Pred < action.Ports && a.Succ < action.Ports {
@@ -97,10 +101,7 @@ func (v *values) slot(memory []byte, port uint8, b []byte) int32 {
 	if id, ok := v.slots[string(v.key)]; ok {
 		return id
 	}
-	s := slotValue{[]token{}, arrow, []string{}}
-	if !zero {
-		s.Fields = fieldValues(&v.program.Slot, b)
-	}
+	s := slotValue{[]token{}, arrow, v.fields(&v.program.Slot, b)}
 	switch {
 	case zero:
 	case look.Tokens != nil:
@@ -127,15 +128,12 @@ func (v *values) format(b []byte) string {
 	return text
 }
 
-// fieldValues returns each field as text, after "0" if it is zero and "1" if not.
-func fieldValues(l *action.Layout, b []byte) []string {
-	out := make([]string, len(l.Fields))
+func (v *values) fields(l *action.Layout, b []byte) fields {
+	out := fields{}
 	for i, f := range l.Fields {
-		flag := "1"
-		if action.IsZero(b[f.Offset : f.Offset+f.Size]) {
-			flag = "0"
+		if !action.IsZero(b[f.Offset : f.Offset+f.Size]) {
+			out = append(out, [2]int32{int32(i), v.text(fmt.Sprint(f.Value(b)))})
 		}
-		out[i] = flag + fmt.Sprint(f.Value(b))
 	}
 	return out
 }

@@ -11,6 +11,10 @@ export class Chunk {
     const events = scene.events, count = events.type.length;
     this.texts = scene.texts;
     this.memories = scene.memories;
+    /** The distinct states, and which of them each memory has. */
+    this.states = [...new Set(scene.memories.map((m) => m.state))];
+    const numbers = new Map(this.states.map((state, k) => [state, k]));
+    this.stateOf = Int32Array.from(scene.memories, (m) => numbers.get(m.state) ?? 0);
     this.slots = scene.slots;
     this.events = events;
     this.start = scene.start.events;

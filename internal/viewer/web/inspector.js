@@ -28,12 +28,15 @@ function link(view, particles, text) {
 }
 
 /**
- * Each value begins with "0" if it is zero, and else with "1".
- * @param {string[]} names @param {string[]} values @param {string[]} before
+ * Returns a table of values, with those marked that differ from `before`.
+ * @param {View} view @param {import("./types.js").Field[]} layout @param {import("./types.js").Values} values
  */
-function fields(names, values, before = values) {
-  const rows = values.flatMap((value, i) => (showZeros || value[0] === "1" || value !== before[i]
-    ? [el("tr", value === before[i] ? "" : "changed", el("th", "", names[i]), el("td", "", value.slice(1)))] : []));
+function fields(view, layout, values, before = values) {
+  const now = new Map(values), old = new Map(before);
+  const rows = layout.flatMap(({ name, zero }, i) => {
+    const text = now.get(i), value = text === undefined ? zero : view.player.chunk.texts[text];
+    return showZeros || now.has(i) || old.has(i) ? [el("tr", text === old.get(i) ? "" : "changed", el("th", "", name), el("td", "", value))] : [];
+  });
   return rows.length > 0 ? el("table", "fields", ...rows) : el("p", "hint", "all zero");
 }
 
@@ -43,7 +46,7 @@ function slot(view, p, port, other) {
   return [
     ...tokens.map((t) => el("p", "mark", icon((g, x, y) => view.theme.drawToken(g, x - 1, y, 8, 1, 0, t.kind)), describeToken(t, p, other))),
     ...(arrow ? [el("p", "mark", `${arrow} → ${other}`)] : []),
-    ...(values.length > 0 ? [fields(view.player.header.slotFields, values)] : []),
+    ...(values.length > 0 ? [fields(view, view.player.header.slotFields, values)] : []),
   ];
 }
 
@@ -81,7 +84,7 @@ function particle(view, p) {
     ...memory.agents.map(({ pred, succ, phase }) => el("p", "mark", icon((g, x, y) => theme.drawAgent(g, x, y, 5.5, phase)),
       `agent between ${beyond(pred) ?? "?"} and ${beyond(succ) ?? "?"}: ${phase || "no candidate"}`)),
     el("h3", "", "Memory", zeros),
-    fields(player.header.memoryFields, memory.fields, i < 0 ? undefined : player.chunk.change(i, p)?.before.fields),
+    fields(view, player.header.memoryFields, memory.fields, i < 0 ? undefined : player.chunk.change(i, p)?.before.fields),
     el("h3", "", "Ports"), ...ports,
     ...latest(view, "Latest messages", (c, k) => c.events.type[k] === MESSAGE && mine(c, k)),
     ...latest(view, "Latest actions", (c, k) => c.events.type[k] === ACTION && mine(c, k)),

@@ -1,7 +1,7 @@
 // Puts the panels together, and keeps them drawn.
 
 import { Charts } from "./charts.js";
-import { byId, number, pointer } from "./dom.js";
+import { byId, clamp, number, pointer } from "./dom.js";
 import { diagramFigure, latticeFigure, save } from "./export.js";
 import { drawInspector } from "./inspector.js";
 import { Lattice } from "./lattice.js";
@@ -124,7 +124,7 @@ class Page {
   frame(now) {
     const { view, player } = this;
     requestAnimationFrame((next) => this.frame(next));
-    player.tick(Math.min(0.25, (now - this.lastFrame) / 1000));
+    player.tick(clamp((now - this.lastFrame) / 1000, 0, 0.25));
     this.lastFrame = now;
     const hurried = player.playing || player.following;
     if (view.stale.panels && (!hurried || now - this.lastPanels > PANEL_MILLISECONDS)) {

@@ -1,9 +1,12 @@
 // Two painters with the same methods, so that one drawing goes to a canvas or to SVG.
 // Points are flat lists of x and y in CSS pixels, and the colour "" paints nothing.
 
+import { layerOf } from "./layer.js";
+
 const FONT = "system-ui, Helvetica, Arial, sans-serif";
 
 /** @typedef {CanvasPainter | SvgPainter} Painter */
+/** @typedef {{points: number[], r: number, fill: string, stroke?: string, width?: number}} Discs */
 /** @typedef {"start" | "middle" | "end"} Anchor */
 
 export class CanvasPainter {
@@ -47,7 +50,6 @@ export class CanvasPainter {
   /** @param {number[]} points @param {number} r @param {string} fill */
   circles(points, r, fill, stroke = "", width = 1) {
     const c = this.c;
-    if (points.length > 200 && r * this.ratio < 16) return this.stamp(points, r, fill, stroke, width);
     for (let i = 0; i < points.length; i += 2) {
       c.beginPath();
       c.arc(points[i], points[i + 1], r, 0, 2 * Math.PI);
@@ -56,25 +58,21 @@ export class CanvasPainter {
   }
 
   /**
-   * Copies one small circle to whole pixels, which is several times faster than tracing each.
-   * @param {number[]} points @param {number} r @param {string} fill @param {string} stroke @param {number} width
+   * Draws batches of circles. Thousands of small ones are copied into a layer of
+   * pixels, since a call to the canvas for each would take most of a frame.
+   * @param {Discs[]} batches
    */
-  stamp(points, r, fill, stroke, width) {
-    const { c, ratio } = this, half = Math.ceil((r + (stroke ? width / 2 : 0)) * ratio), sprite = document.createElement("canvas");
-    sprite.width = sprite.height = 2 * half;
-    this.c = /** @type {CanvasRenderingContext2D} */ (sprite.getContext("2d"));
-    this.circles([half, half], r * ratio, fill, stroke, width * ratio);
-    this.c = c;
-    c.save();
-    c.resetTransform();
-    c.fillStyle = fill;
-    const side = Math.max(1, Math.round(2 * r * ratio)), tiny = r * ratio < 1.5;
-    for (let i = 0; i < points.length; i += 2) {
-      const x = points[i] * ratio, y = points[i + 1] * ratio;
-      if (tiny) c.fillRect(Math.round(x - side / 2), Math.round(y - side / 2), side, side);
-      else c.drawImage(sprite, Math.round(x) - half, Math.round(y) - half);
+  discs(batches) {
+    if (batches.reduce((sum, b) => sum + b.points.length / 2, 0) < 500 || batches.some((b) => b.r > 12)) {
+      for (const { points, r, fill, stroke, width } of batches) this.circles(points, r, fill, stroke, width);
+      return;
     }
-    c.restore();
+    const layer = layerOf(this.c.canvas.width, this.c.canvas.height);
+    for (const batch of batches) if (batch.points.length > 0) layer.stamp(batch, this.ratio);
+    this.c.save();
+    this.c.resetTransform();
+    this.c.drawImage(layer.finish(), 0, 0);
+    this.c.restore();
   }
 
   /**
@@ -154,6 +152,11 @@ export class SvgPainter {
     if (points.length === 0) return;
     const group = this.add(this.root, "g", this.style(fill, stroke, width));
     for (let i = 0; i < points.length; i += 2) this.add(group, "circle", { cx: points[i], cy: points[i + 1], r });
+  }
+
+  /** @param {Discs[]} batches */
+  discs(batches) {
+    for (const { points, r, fill, stroke, width } of batches) this.circles(points, r, fill, stroke, width);
   }
 
   /** @param {number[]} points @param {string} stroke @param {number} width */

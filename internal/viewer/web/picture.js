@@ -3,16 +3,19 @@
 import { clamp } from "./dom.js";
 import { HEIGHT } from "./geometry.js";
 import { ACCENT, ALARM, INK, MUTED, POST, drawArrow, drawCall, drawMessage, drawStar, inkOn } from "./theme.js";
-import { COORDINATOR, HALTED, LEADER, MEMORY, MESSAGE, ROW, SLOTS } from "./types.js";
+import { COORDINATOR, HALTED, LEADER, MEMORY, MESSAGE, PLAIN, ROW, SLOTS } from "./types.js";
 
 /** @typedef {{x: number, y: number, scale: number}} Camera The point in the middle, and the pixels to a bond. */
 
 // The scales from which bonds, cycles and arrows are drawn, and from which text is.
-export const DETAIL = 13;
+export const DETAIL = 14;
 const LABELS = 34;
 const VALUES = 64;
 /** How far a boundary cycle runs from its bonds. */
 const CYCLE = 0.38;
+/** Below this scale, a crowd of tokens or messages would only hide the states. */
+const SPECKS = 10;
+const CROWD = 400;
 const DIMMED = "#f3f4f6";
 
 /**
@@ -36,6 +39,8 @@ export class Picture {
     this.r = radiusAt(camera.scale) * camera.scale;
     /** @type {number[]} */
     this.visible = [];
+    /** Whether something was too small to draw. */
+    this.omitted = false;
     const margin = (this.geometry.graph ? 8 : 2.5) * this.scale;
     for (let p = 0; p < this.player.header.n; p++) {
       const x = this.x(p), y = this.y(p);
@@ -68,6 +73,14 @@ export class Picture {
     this.slots();
     this.messages();
     this.landmarks();
+    if (this.omitted) this.g.text(8, this.height - 12, "Zoom in to see all tokens and messages", 11, MUTED, "start", true);
+  }
+
+  /** @param {number} count */
+  crowded(count) {
+    const crowded = this.scale < SPECKS && count > CROWD;
+    this.omitted ||= crowded;
+    return crowded;
   }
 
   grid() {
@@ -76,7 +89,7 @@ export class Picture {
       const shift = this.left + (row * this.scale) / 2;
       for (let x = shift - Math.floor(shift / this.scale) * this.scale; x < this.width; x += this.scale) points.push(x, this.top + row * rise);
     }
-    this.g.circles(points, clamp(this.scale / 30, 0.7, 1.8), "#d5dae1");
+    this.g.discs([{ points, r: clamp(this.scale / 30, 0.9, 1.8), fill: "#d5dae1" }]);
   }
 
   /** @param {number[]} particles @param {string} colour @param {number} extra */
@@ -117,14 +130,14 @@ export class Picture {
     const { g, r, view, player, geometry } = this, { cells, chunk } = player;
     /** @type {Map<string, {heads: number[], tails: number[], bodies: number[]}>} */
     const batches = new Map();
-    const fills = chunk.memories.map(({ state }) => {
+    const fills = chunk.states.map((state) => {
       const colour = view.theme.state(state);
       return (view.spotlight === null ? view.shows("state", state) : view.spotlight === state) ? colour : DIMMED;
     });
     for (const fill of fills) if (!batches.has(fill)) batches.set(fill, { heads: [], tails: [], bodies: [] });
     const batchOf = fills.map((fill) => batches.get(fill)), halted = [];
     for (const p of this.visible) {
-      const batch = batchOf[cells[p * ROW + MEMORY]], x = this.x(p), y = this.y(p);
+      const batch = batchOf[chunk.stateOf[cells[p * ROW + MEMORY]]], x = this.x(p), y = this.y(p);
       batch?.heads.push(x, y);
       if (geometry.expanded(p)) {
         batch?.tails.push(this.x(p, 6), this.y(p, 6));
@@ -133,26 +146,27 @@ export class Picture {
       if (this.scale >= DETAIL && player.is(p, HALTED)) halted.push(x, y);
     }
     const edge = this.scale >= DETAIL ? "#1b243066" : "";
-    for (const [fill, { heads, tails, bodies }] of batches) {
+    for (const [fill, { bodies }] of batches) {
       if (edge) g.segments(bodies, "#a4a7ac", r * 0.9 + 2);
       g.segments(bodies, fill, r * 0.9);
-      g.circles(tails, r * 0.68, fill, edge);
-      g.circles(heads, r, fill, edge);
     }
-    if (view.shows("mark", "halted")) g.circles(halted, r, "", INK, clamp(r / 6, 1.2, 2.5));
+    g.discs([
+      ...[...batches].flatMap(([fill, { heads, tails }]) => [{ points: tails, r: r * 0.68, fill, stroke: edge }, { points: heads, r, fill, stroke: edge }]),
+      { points: view.shows("mark", "halted") ? halted : [], r, fill: "", stroke: INK, width: clamp(r / 6, 1.2, 2.5) },
+    ]);
     for (const p of this.scale >= LABELS ? this.visible : []) {
       const size = Math.min(r * 0.95, (2.9 * r) / `${p}`.length, 18);
-      if (size >= 7.5) g.text(this.x(p), this.y(p) + 0.5, `${p}`, size, inkOn(fills[cells[p * ROW + MEMORY]]));
+      if (size >= 7.5) g.text(this.x(p), this.y(p) + 0.5, `${p}`, size, inkOn(fills[chunk.stateOf[cells[p * ROW + MEMORY]]]));
     }
   }
 
   /** Each agent draws its cycle from the middle of one bond, round the empty nodes, to the middle of the next. */
   agents() {
-    if (!this.view.shows("phase", "*")) return;
-    const detailed = this.scale >= DETAIL, cycles = [], marks = [];
+    if (this.scale < SPECKS || !this.view.shows("phase", "*")) return;
+    const detailed = this.scale >= DETAIL, cycles = [], marks = [], plain = [];
     for (const p of this.visible) {
       for (const { pred, succ, phase } of this.player.memory(p).agents) {
-        if (!detailed && (!phase || this.scale < 6)) continue;
+        if (!detailed && !phase) continue;
         const corners = [];
         for (let k = 1; k < (((succ - pred + 11) % 6) + 1); k++) {
           corners.push(this.beside(p, pred - (pred % 6) + ((pred + k) % 6), CYCLE / HEIGHT, 0));
@@ -160,11 +174,13 @@ export class Picture {
         const line = [this.beside(p, pred, 0.5, -CYCLE), ...corners, this.beside(p, succ, 0.5, CYCLE)];
         for (let k = 1; detailed && k < line.length; k++) cycles.push(...line[k - 1], ...line[k]);
         const a = line[(line.length - 1) >> 1], b = line[line.length >> 1];
-        if (this.view.shows("phase", phase)) marks.push({ x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2, phase });
+        if (!this.view.shows("phase", phase)) continue;
+        if (phase) marks.push({ x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2, phase });
+        else if (this.scale >= 2 * DETAIL) plain.push({ x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2, phase });
       }
     }
     this.g.segments(cycles, "#98a2b1", this.scale < LABELS ? 1 : 1.3);
-    for (const { x, y, phase } of marks) this.view.theme.drawAgent(this.g, x, y, clamp(this.scale * 0.115, 2.6, 11), phase);
+    for (const { x, y, phase } of [...plain, ...marks]) this.view.theme.drawAgent(this.g, x, y, clamp(this.scale * 0.115, 2.6, 11), phase);
   }
 
   /** A slot's tokens lie left of its bond, which is where its owner's boundary cycle runs. */
@@ -172,6 +188,7 @@ export class Picture {
     const { g, view, scale, player: { cells, chunk } } = this, tokens = [];
     const worth = chunk.slots.map((slot) => slot.tokens.length > 0 || (slot.arrow !== "" && scale >= DETAIL));
     for (const p of this.visible) {
+      if (this.crowded(tokens.length)) return;
       for (let port = 0; port < 12; port++) {
         const id = cells[p * ROW + SLOTS + port];
         if (!worth[id]) continue;
@@ -183,7 +200,7 @@ export class Picture {
         }
         const shown = slot.tokens.filter((token) => view.shows("token", token.kind));
         for (const [k, token] of shown.entries()) {
-          const [x, y] = this.beside(p, port, 0.5, 0.17 + 0.225 * k), sign = (token.inbound ? -1 : 1) / length;
+          const [x, y] = this.beside(p, port, token.kind === PLAIN ? 0.38 : 0.5, 0.17 + 0.225 * k), sign = (token.inbound ? -1 : 1) / length;
           tokens.push({ x, y, dx: way.x * sign, dy: way.y * sign, token, last: k === shown.length - 1, shown, p, port });
         }
       }
@@ -192,13 +209,13 @@ export class Picture {
       /** @type {Map<string, number[]>} */
       const dots = new Map();
       for (const { x, y, token } of tokens) (dots.get(token.kind) ?? dots.set(token.kind, []).get(token.kind))?.push(x, y);
-      for (const [kind, points] of dots) g.circles(points, Math.max(1.2, scale * 0.18), view.theme.token(kind));
+      g.discs([...dots].map(([kind, points]) => ({ points, r: Math.max(1.2, scale * 0.18), fill: view.theme.token(kind) })));
       return;
     }
     const r = clamp(scale * 0.125, 2.8, 11);
     for (const { x, y, dx, dy, token } of tokens) view.theme.drawToken(g, x, y, r, dx, dy, token.kind);
     for (const { last, shown, p, port } of scale >= VALUES ? tokens : []) {
-      const text = last ? shown.map((t) => t.value).filter(Boolean).join(" · ") : "";
+      const text = last ? shown.filter((t) => t.value).map((t) => (shown.length > 1 ? `${view.theme.letters(t.kind)} ${t.value}` : t.value)).join(" · ") : "";
       if (!text) continue;
       const [x, y] = this.beside(p, port, 0.5, 0.17 + 0.225 * shown.length), lean = this.geometry.toward(p, port).y;
       g.text(x, y, text, clamp(scale / 8, 10, 14), MUTED, lean > 0.3 ? "start" : lean < -0.3 ? "end" : "middle", true);
@@ -209,6 +226,7 @@ export class Picture {
     const { at } = this.player, r = clamp(this.scale * 0.125, 2.4, 9), dots = [];
     const [onBonds, calls] = ["on a bond", "to or from the coordinator"].map((name) => this.view.shows("message", name));
     for (const { from, to, sent, at: arrives } of onBonds || calls ? this.player.inFlight() : []) {
+      if (this.crowded(dots.length / 2)) return;
       const p = Math.max(from, to), call = from === COORDINATOR || to === COORDINATOR;
       if (p < 0 || !(call ? calls : onBonds)) continue;
       const px = this.x(p), py = this.y(p), reach = 3 * this.scale;
@@ -223,7 +241,7 @@ export class Picture {
       if (this.scale < DETAIL) dots.push(x, y);
       else drawMessage(this.g, x, y, r, (x2 - x1) / length, (y2 - y1) / length);
     }
-    this.g.circles(dots, Math.max(0.6, this.scale * 0.12), POST);
+    this.g.discs([{ points: dots, r: Math.max(0.9, this.scale * 0.12), fill: POST }]);
   }
 
   /** The leader, a violation's particles and the selection stay visible at any scale. */

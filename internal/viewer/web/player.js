@@ -90,7 +90,8 @@ export class Player {
   load() {
     const catchUp = async () => {
       do {
-        const target = this.wanted, chunk = await this.source.get(this.index.chunks[entryOf(this.index, target)]);
+        const target = (this.wanted = Math.max(this.wanted, this.first)); // a live run may have forgotten it
+        const chunk = await this.source.get(this.index.chunks[entryOf(this.index, target)]);
         if (!chunk) this.wanted = this.at;
         if (!chunk || (this.wanted !== target && this.covers(this.wanted))) return;
         this.chunk = chunk;

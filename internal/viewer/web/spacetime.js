@@ -14,6 +14,8 @@ import { describeEvent, involved, stateChanges, who } from "./words.js";
 
 const OTHERS = -2;
 const LEFT = 86;
+/** These messages are too many to name; their colours differ for every reader. */
+const COMMON = ["request", "update", "share"];
 
 export class SpaceTime {
   /** @param {import("./view.js").View} view */
@@ -151,7 +153,7 @@ export class SpaceTime {
       drawArrow(g, [x1, y1, x2 - (x2 - x1) * short, y2 - (y2 - y1) * short], tokens ? theme.token(f.kind) : theme.message(f.kind), 1.4, clamp(this.step / 2, 4, 8));
       this.targets.push({ x1, y1, x2, y2, at: f.at, flight: f });
     }
-    if (tokens && this.step >= 12 && pitch >= 20) this.label(g, lanes.map(y));
+    if (this.step >= 12 && pitch >= 16) this.label(g, lanes.map(y), tokens);
     for (let k = bisect(events.length, (j) => events[j].at < from); k < events.length && events[k].at <= to; k++) {
       const { chunk, i, at } = events[k], type = chunk.events.type[i];
       if (type === VIOLATION) {
@@ -175,18 +177,20 @@ export class SpaceTime {
   }
 
   /**
-   * Puts a token's letters on its arrow, where they cover no others.
+   * Names arrows where there is room, since so many kinds cannot be told apart by colour alone.
    * @param {import("./painter.js").Painter} g @param {number[]} lanes their heights, to keep clear of
+   * @param {boolean} tokens
    */
-  label(g, lanes) {
-    const placed = /** @type {number[][]} */ ([]);
+  label(g, lanes, tokens) {
+    const placed = /** @type {number[][]} */ ([]), [width, clear] = tokens ? [17, 9] : [40, 7];
     for (const { x1, y1, x2, y2, flight } of this.targets) {
       const length = Math.hypot(x2 - x1, y2 - y1);
       const spot = [0.5, 0.3, 0.7, 0.2, 0.8, 0.4, 0.6].map((t) => [x1 + (x2 - x1) * t, y1 + (y2 - y1) * t])
-        .find(([x, y]) => lanes.every((v) => Math.abs(v - y) > 9) && placed.every(([u, v]) => Math.abs(u - x) > 17 || Math.abs(v - y) > 14));
-      if (!spot || !flight || length < 26) continue;
+        .find(([x, y]) => lanes.every((v) => Math.abs(v - y) > clear) && placed.every(([u, v]) => Math.abs(u - x) > width || Math.abs(v - y) > 14));
+      if (!spot || !flight || length < 26 || (!tokens && COMMON.includes(flight.kind))) continue;
       placed.push(spot);
-      this.view.theme.drawToken(g, spot[0], spot[1], 7.5, (x2 - x1) / length, (y2 - y1) / length, flight.kind);
+      if (tokens) this.view.theme.drawToken(g, spot[0], spot[1], 7.5, (x2 - x1) / length, (y2 - y1) / length, flight.kind);
+      else g.text(spot[0], spot[1], flight.kind, 10, INK, "middle", true);
     }
   }
 

@@ -1,6 +1,8 @@
 // Colours and glyphs. Hues are Okabe and Ito's and Paul Tol's, chosen for colour-blind
 // readers; phases also differ by shape, and tokens by their letters.
 
+import { PLAIN } from "./types.js";
+
 /** @typedef {import("./painter.js").Painter} Painter */
 
 export const INK = "#1b2430";
@@ -49,7 +51,7 @@ export class Theme {
   /** @param {string} name */
   state(name) { return name === "leader" ? "#d55e00" : pick(STATES, this.names.state.of(name)); }
   /** @param {string} kind */
-  token(kind) { return pick(TOKENS, this.names.token.of(kind)); }
+  token(kind) { return kind === PLAIN ? MUTED : pick(TOKENS, this.names.token.of(kind)); }
   /** @param {string} name */
   arrow(name) { return pick(ARROWS, this.names.arrow.of(name)); }
   /** @param {string} kind */
@@ -88,6 +90,7 @@ export class Theme {
    */
   drawToken(g, x, y, r, dx, dy, kind) {
     const fill = this.token(kind);
+    if (kind === PLAIN) return g.path(turned([1, 1, -1, 1, -1, -1, 1, -1], x, y, r * 0.55, dx, dy), fill);
     g.path(turned([1.55, 0, 0.65, 0.85, -1.05, 0.85, -1.05, -0.85, 0.65, -0.85], x, y, r, dx, dy), fill, r > 4 ? "#fff" : "");
     if (r >= 6) g.text(x, y + 0.5, this.letters(kind), r * 1.2, inkOn(fill));
   }

@@ -13,8 +13,8 @@
  * @property {string[]} phases
  * @property {string[]} kinds
  * @property {string[]} messageKinds
- * @property {string[]} memoryFields
- * @property {string[]} slotFields
+ * @property {Field[]} memoryFields
+ * @property {Field[]} slotFields
  * @property {number[]} directions
  * @property {{points: number[], links: number[]} | null} graph
  */
@@ -44,10 +44,12 @@
 /** @typedef {[start: number, end: number, late: number]} Entry */
 /** @typedef {Record<"events" | "actions" | "work" | "messages" | "candidates" | "time", number>} Counts */
 /** @typedef {{at: number, particles: number[], check: string, message: string}} Mark */
+/** @typedef {{name: string, zero: string}} Field */
+/** @typedef {[field: number, text: number][]} Values Those that are not zero. */
 /** @typedef {{pred: number, succ: number, phase: string}} Agent */
-/** @typedef {{state: string, candidate: boolean, agents: Agent[], fields: string[]}} Memory */
+/** @typedef {{state: string, candidate: boolean, agents: Agent[], fields: Values}} Memory */
 /** @typedef {{kind: string, value: string, inbound: boolean}} Token */
-/** @typedef {{tokens: Token[], arrow: string, fields: string[]}} Slot */
+/** @typedef {{tokens: Token[], arrow: string, fields: Values}} Slot */
 
 // A particle's row of cells begins with x and y of its head and of its tail.
 export const MEMORY = 4;
@@ -65,3 +67,6 @@ export const FAULT = 2;
 export const VIOLATION = 3;
 
 export const COORDINATOR = -1;
+
+/** The kind that marks a slot that is not zero, if its algorithm names no tokens. It travels nowhere. */
+export const PLAIN = "slot in use";

@@ -1,7 +1,7 @@
 // Events and tokens in words, for every panel.
 
 import { button, duration, el, number } from "./dom.js";
-import { ACTION, COORDINATOR, FAULT, MESSAGE, VIOLATION } from "./types.js";
+import { ACTION, COORDINATOR, FAULT, MESSAGE, PLAIN, VIOLATION } from "./types.js";
 
 /** @typedef {import("./player.js").Found} Found */
 
@@ -10,6 +10,7 @@ export const who = (p) => (p === COORDINATOR ? "coordinator" : `${p}`);
 
 /** @param {import("./types.js").Token} token @param {number} owner @param {number | string} other */
 export function describeToken(token, owner, other) {
+  if (token.kind === PLAIN) return `${owner}'s ${PLAIN}`;
   return `${token.kind}${token.value ? ` (${token.value})` : ""}, ${token.inbound ? `${other} → ${owner}` : `${owner} → ${other}`}`;
 }
 
