@@ -48,7 +48,9 @@ class Page {
       `${number(header.n)} ${header.n === 1 ? "particle" : "particles"}${header.graph ? " on a graph" : ""}`,
       header.engine, `seed ${header.seed}`, header.source, header.remark,
     ].filter(Boolean).join(" · ");
-    view.setLanes(header.n <= 8 ? [...Array(header.n).keys()] : view.withNeighbours(index.leader?.particles[0] ?? 0));
+    // The topmost particle is on the outer boundary, where an election goes on longest.
+    const all = [...Array(header.n).keys()], top = all.reduce((p, q) => (view.geometry.y(q) < view.geometry.y(p) ? q : p));
+    view.setLanes(header.n <= 8 ? all : view.withNeighbours(index.leader?.particles[0] ?? top));
     if (header.engine === "model" || (index.violation && header.kinds.length > 0)) this.diagram.mode.value = "tokens";
     this.listen();
   }

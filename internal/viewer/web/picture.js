@@ -10,7 +10,7 @@ import { COORDINATOR, HALTED, LEADER, MEMORY, MESSAGE, PLAIN, ROW, SLOTS } from 
 // The scales from which bonds, cycles and arrows are drawn, and from which text is.
 export const DETAIL = 14;
 const LABELS = 34;
-const VALUES = 64;
+const VALUES = 80;
 /** How far a boundary cycle runs from its bonds. */
 const CYCLE = 0.38;
 /** Below this scale, a crowd of tokens or messages would only hide the states. */
@@ -41,6 +41,8 @@ export class Picture {
     this.visible = [];
     /** Whether something was too small to draw. */
     this.omitted = false;
+    /** @type {number[][]} Boxes that no text may cover: the middle, and half the width and height. */
+    this.taken = [];
     const margin = (this.geometry.graph ? 8 : 2.5) * this.scale;
     for (let p = 0; p < this.player.header.n; p++) {
       const x = this.x(p), y = this.y(p);
@@ -180,6 +182,7 @@ export class Picture {
       }
     }
     this.g.segments(cycles, "#98a2b1", this.scale < LABELS ? 1 : 1.3);
+    if (this.scale >= VALUES) this.taken.push(...marks.map(({ x, y }) => [x, y, 11, 11]));
     for (const { x, y, phase } of [...plain, ...marks]) this.view.theme.drawAgent(this.g, x, y, clamp(this.scale * 0.115, 2.6, 11), phase);
   }
 
@@ -214,12 +217,25 @@ export class Picture {
     }
     const r = clamp(scale * 0.125, 2.8, 11);
     for (const { x, y, dx, dy, token } of tokens) view.theme.drawToken(g, x, y, r, dx, dy, token.kind);
-    for (const { last, shown, p, port } of scale >= VALUES ? tokens : []) {
+    if (scale < VALUES) return;
+    this.taken.push(...tokens.map(({ x, y }) => [x, y, r - 3, r - 3]), ...this.visible.map((p) => [this.x(p), this.y(p), this.r * 0.8, this.r * 0.8]));
+    for (const { last, shown, p, port } of tokens) {
       const text = last ? shown.filter((t) => t.value).map((t) => (shown.length > 1 ? `${view.theme.letters(t.kind)} ${t.value}` : t.value)).join(" · ") : "";
       if (!text) continue;
       const [x, y] = this.beside(p, port, 0.5, 0.17 + 0.225 * shown.length), lean = this.geometry.toward(p, port).y;
-      g.text(x, y, text, clamp(scale / 8, 10, 14), MUTED, lean > 0.3 ? "start" : lean < -0.3 ? "end" : "middle", true);
+      this.label(x, y, text, Math.abs(lean) > 0.3 ? Math.sign(lean) : 0);
     }
+  }
+
+  /**
+   * Writes text to one side of a point, if there is room. The tooltip has it anyway.
+   * @param {number} x @param {number} y @param {string} text @param {number} side −1 for left, 0 or 1
+   */
+  label(x, y, text, side) {
+    const size = clamp(this.scale / 8, 10, 14), half = text.length * size * 0.29, middle = x + side * half;
+    if (this.taken.some(([u, v, w, h]) => Math.abs(u - middle) < w + half && Math.abs(v - y) < h + size / 2)) return;
+    this.taken.push([middle, y, half, size / 2]);
+    this.g.text(middle, y, text, size, MUTED, "middle", true);
   }
 
   messages() {
