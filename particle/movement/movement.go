@@ -39,6 +39,10 @@ type memory struct{ State state }
 type self = particle.Particle[memory, struct{}]
 
 func rules(name, summary string, trustsMemory bool) particle.Rules[memory, struct{}] {
+	accepts := allExpanded
+	if trustsMemory {
+		accepts = expandedRing
+	}
 	return particle.Rules[memory, struct{}]{
 		Name: name, Summary: summary,
 		Act:           func(p self) { act(p, trustsMemory) },
@@ -46,7 +50,7 @@ func rules(name, summary string, trustsMemory bool) particle.Rules[memory, struc
 		Goals:         []particle.Goal[memory, struct{}]{{Name: "moved", Check: moved}},
 		Look:          particle.Look[memory, struct{}]{States: []string{"asleep", "awake", "chosen"}},
 		ExpandedStart: true,
-		Accepts:       allExpanded,
+		Accepts:       accepts,
 	}
 }
 
@@ -99,6 +103,26 @@ func allExpanded(shape topology.Shape) error {
 	for i, at := range shape {
 		if !at.Expanded() {
 			return fmt.Errorf("it needs expanded particles, such as --shape expanded-ring, but particle %d is contracted", i)
+		}
+	}
+	return nil
+}
+
+// expandedRing accepts only a bare cycle, where any one node may be given up.
+func expandedRing(shape topology.Shape) error {
+	if err := allExpanded(shape); err != nil {
+		return err
+	}
+	neighbours := map[topology.Node]int{}
+	for _, at := range shape {
+		for d := range topology.Dir(6) {
+			neighbours[at.Head.Step(d)]++
+			neighbours[at.Tail.Step(d)]++
+		}
+	}
+	for i, at := range shape {
+		if neighbours[at.Head] != 2 || neighbours[at.Tail] != 2 {
+			return fmt.Errorf("it needs a bare ring, such as --shape expanded-ring, but a node of particle %d does not touch exactly two others", i)
 		}
 	}
 	return nil

@@ -75,6 +75,8 @@ func TestEachRefusesTheOthersStart(t *testing.T) {
 	c := onRing(t, line.Algorithm, "model", 6, 1)
 	assert.ErrorContains(t, c.Validate(), "start contracted")
 	c = onRing(t, Bold, "model", 6, 1)
+	c.Shape = c.Shape[1:]
+	assert.ErrorContains(t, c.Validate(), "needs a bare ring", "on an arc, the leader could cut the system in two")
 	c.Shape = topology.Contracted(topology.Node{})
 	assert.ErrorContains(t, c.Validate(), "needs expanded particles")
 }
