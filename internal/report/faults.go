@@ -20,7 +20,11 @@ const rateLabel = "probability of a fault after an action"
 // corrupted sweeps one size under the corrupt adversary.
 func (l *lab) corrupted(c run.Config, shape string, n int, rate float64) *sweep.Table {
 	c.Adversaries = []string{fmt.Sprintf("corrupt:rate=%g", rate)}
-	return l.sweep(fmt.Sprintf("%s-corrupt-%g", c.Program.Name, rate), sweep.Particles(c, sweep.Start{Shape: shape}, 0), []int{n}, scale(l, 80, 1000))
+	name := c.Program.Name
+	if c.GivenLeader {
+		name += "-given-leader"
+	}
+	return l.sweep(fmt.Sprintf("%s-corrupt-%g", name, rate), sweep.Particles(c, sweep.Start{Shape: shape}, 0), []int{n}, scale(l, 80, 1000))
 }
 
 func failing(t *sweep.Table, check string) int {
@@ -76,7 +80,7 @@ func (l *lab) oppositeStates(c run.Config, check, effect string) (f Finding, row
 			spared++
 		}
 	}
-	return always(fmt.Sprintf("On every ring of 4 to 256, %s has a state from which the ring %s.", c.Program.Name, effect), spared, len(sizes), "rings"), rows
+	return always(fmt.Sprintf("On each ring of 4, 8, … 256 particles, %s has a state from which the ring %s.", c.Program.Name, effect), spared, len(sizes), "rings"), rows
 }
 
 // startOpposite returns the check, if any, that fails when two opposite particles begin in a state.
@@ -105,22 +109,26 @@ var faultsClaim = Claim{
 		l.Chart = chart.Chart{Title: "Runs that fail under faults", X: rateLabel, Y: "share of runs", LogX: true}
 		l.Table = [][]string{{"Algorithm", "Check that failed", "Runs, at all rates", "Example"}}
 		var clean []*sweep.Table
-		for _, a := range []particle.Algorithm{election.Algorithm, line.Algorithm} {
-			c := onModel(a)
-			c.MaxActions, c.NoRounds = 100_000, true
+		for _, v := range []struct {
+			name      string
+			algorithm particle.Algorithm
+			given     bool
+		}{{"election", election.Algorithm, false}, {"line", line.Algorithm, false}, {"line with a given leader", line.Algorithm, true}} {
+			c := onModel(v.algorithm)
+			c.GivenLeader, c.MaxActions, c.NoRounds = v.given, 100_000, true
 			clean = append(clean, l.corrupted(c, "blob", 30, 0))
-			series, all := chart.Series{Name: c.Program.Name, Band: true}, new(sweep.Table)
+			series, all := chart.Series{Name: v.name, Band: true}, new(sweep.Table)
 			for _, rate := range []float64{0.0001, 0.0003, 0.001, 0.003, 0.01} {
 				t := l.corrupted(c, "blob", 30, rate)
 				series.Add(rate, stats.Share(len(t.Rows)-failing(t, ""), len(t.Rows)))
 				all.Rows = append(all.Rows, t.Rows...)
 			}
 			l.Chart.Series = append(l.Chart.Series, series)
-			l.find(beyondRepair(c.Program.Name, all))
+			l.find(beyondRepair(v.name, all))
 			failures := all.Failures()
 			slices.SortStableFunc(failures, func(a, b sweep.Failure) int { return b.Runs - a.Runs })
 			for _, f := range failures {
-				l.Table = append(l.Table, cells(c.Program.Name, f.First.Check, fmt.Sprintf("%d of %d", f.Runs, len(all.Rows)), shorten(f.First.Message)))
+				l.Table = append(l.Table, cells(v.name, f.First.Check, fmt.Sprintf("%d of %d", f.Runs, len(all.Rows)), shorten(f.First.Message)))
 			}
 		}
 		l.mustPass("Without faults, every run passes all checks.", clean...)
