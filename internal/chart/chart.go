@@ -126,7 +126,7 @@ func (c Chart) Write(w io.Writer, format string) error {
 	}
 	page := draw.New(canvas)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	area := draw.Crop(page, 3*margin, -2*margin, below+3*margin, -margin)
 	p.Draw(area)
 	// The library makes room for an axis label as if the scale were linear, which
