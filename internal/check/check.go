@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"runtime"
 	"slices"
@@ -122,14 +123,13 @@ func (c *checker) sizes(ctx context.Context) error {
 		for expanded := 0; expanded == 0 || expanded <= n && c.Program.ExpandedStart; expanded++ {
 			size := &Size{N: n, Expanded: expanded, AllRotations: uint64(choices(n))}
 			starts := c.starts(ctx, size)
-			if ctx.Err() == nil {
-				c.result.Sizes = append(c.result.Sizes, size)
-				if found := c.size(ctx, size, starts); found != nil {
-					return c.report(ctx, *found, starts)
-				}
-			}
-			if ctx.Err() != nil && (size.Covered == 0 || size.Covered < size.Shapes) {
+			if ctx.Err() != nil {
 				c.result.Stopped = Time
+				return nil
+			}
+			c.result.Sizes = append(c.result.Sizes, size)
+			if found := c.size(ctx, size, starts); found != nil {
+				return c.report(ctx, *found, starts)
 			}
 			if c.result.Stopped != "" && c.result.Stopped != Coins {
 				return nil
@@ -174,7 +174,7 @@ func (c *checker) wanted(n int) rotations {
 }
 
 // jobs yields the searches with fixed rotations: every start under one choice, then under the next.
-func (c *checker) jobs(starts []*start) func(func(job) bool) {
+func (c *checker) jobs(starts []*start) iter.Seq[job] {
 	return func(yield func(job) bool) {
 		for r := rotations(0); len(starts) > 0 && r < c.wanted(len(starts[0].shape)); r++ {
 			for _, s := range starts {
@@ -189,7 +189,11 @@ func (c *checker) jobs(starts []*start) func(func(job) bool) {
 // size searches the starts of one size, and returns the first violation.
 func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found *finding) {
 	r, halted, cut := c.result, false, false
-	work := func(ctx context.Context, j job) outcome { return c.search(ctx, j, bounds{states: c.MaxStates}) }
+	// The end of ctx is a limit like the others: the search that meets it is still counted.
+	patient := context.WithoutCancel(ctx)
+	work := func(wanted context.Context, j job, states uint64) outcome {
+		return c.search(j, bounds{states: states, over: func() bool { return ctx.Err() != nil || wanted.Err() != nil }})
+	}
 	// count adds a search to the totals, and reports whether to go on.
 	count := func(j job, out outcome) bool {
 		if out.limit == Violation {
@@ -203,10 +207,14 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found 
 		return !halted
 	}
 	if c.turns {
-		parallel.Ordered(ctx, c.Workers, slices.Values(starts), func(ctx context.Context, s *start) outcome {
-			return work(ctx, job{start: s, turning: true})
+		parallel.Ordered(patient, c.Workers, slices.Values(starts), func(wanted context.Context, s *start) outcome {
+			fixed := work(wanted, job{start: s}, c.MaxStates)
+			if fixed.limit != "" {
+				return fixed
+			}
+			return work(wanted, job{start: s, turning: true}, min(c.MaxStates, turningBudget(size.N, fixed.states)))
 		}, func(s *start, out outcome) bool {
-			if c.turns = out.limit == ""; !c.turns || !count(job{start: s}, out) {
+			if c.turns = out.limit == "" || out.limit == Time; !c.turns || !count(job{start: s}, out) {
 				return false
 			}
 			size.Covered, starts = size.Covered+s.shapes, starts[1:]
@@ -214,20 +222,14 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found 
 		})
 	}
 	if !halted {
-		jobs, done := c.jobs(starts), 0
-		parallel.Ordered(ctx, c.Workers, jobs, work, func(j job, out outcome) bool {
+		parallel.Ordered(patient, c.Workers, c.jobs(starts), func(wanted context.Context, j job) outcome {
+			return work(wanted, j, c.MaxStates)
+		}, func(j job, out outcome) bool {
 			if !cut {
 				size.Rotations = uint64(j.rotations)
 			}
-			done++
 			return count(j, out)
 		})
-		for range jobs {
-			if done--; done < 0 {
-				halted = true // by the context
-				break
-			}
-		}
 	}
 	if !halted && !cut {
 		size.Covered, size.Rotations = size.Shapes, uint64(c.wanted(size.N))
@@ -237,11 +239,11 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found 
 
 // search does a job in a worker's part of the memory or, failing that, alone in
 // all of it. So the number of workers changes no outcome.
-func (c *checker) search(ctx context.Context, j job, b bounds) outcome {
+func (c *checker) search(j job, b bounds) outcome {
 	c.room.RLock()
 	s := c.searches.Get().(*search)
 	b.bytes = c.MaxMemory / uint64(c.Workers)
-	out := c.searchWith(ctx, s, j, b)
+	out := c.searchWith(s, j, b)
 	cramped := s.bytes() > b.bytes // even a livelock in what it has seen might not be the first
 	if s.bytes() < b.bytes/16 {    // let go of large buffers
 		c.searches.Put(s)
@@ -251,12 +253,12 @@ func (c *checker) search(ctx context.Context, j job, b bounds) outcome {
 		c.room.Lock()
 		defer c.room.Unlock()
 		b.bytes = c.MaxMemory
-		out = c.searchWith(ctx, new(search), j, b)
+		out = c.searchWith(new(search), j, b)
 	}
 	return out
 }
 
-func (c *checker) searchWith(ctx context.Context, s *search, j job, b bounds) outcome {
+func (c *checker) searchWith(s *search, j job, b bounds) outcome {
 	p, reported := c.Program, 0
 	if s.turning = nil; j.turning {
 		s.turning = new(turning)
@@ -270,7 +272,7 @@ func (c *checker) searchWith(ctx context.Context, s *search, j job, b bounds) ou
 			c.Progress(len(j.shape), c.shown)
 		}
 	}
-	out := s.run(ctx, j.world(p, j.rotations), b)
+	out := s.run(j.world(p, j.rotations), b)
 	s.report(int(out.states) - reported)
 	return out
 }
@@ -286,12 +288,12 @@ func (c *checker) report(ctx context.Context, best finding, starts []*start) (er
 		if !r.Shortest || len(best.path) == 0 {
 			break
 		}
-		out := c.search(ctx, j, bounds{states: uint64(left), depth: len(best.path)})
+		out := c.search(j, bounds{states: uint64(left), depth: len(best.path), over: ended(ctx)})
 		if out.limit == Violation {
 			best = finding{j, out}
 		}
 		left -= int64(out.states) + 50 // for setting it up
-		r.Shortest = left > 0 && ctx.Err() == nil && (out.limit == "" || out.limit == Violation)
+		r.Shortest = left > 0 && (out.limit == "" || out.limit == Violation)
 	}
 	if r.Witness, err = best.witness(best.world(c.Program, best.rotations)); err != nil {
 		return run.Bad(err)

@@ -9,6 +9,8 @@ func (s *Size) String() string {
 		text += fmt.Sprintf(", %d expanded", s.Expanded)
 	}
 	switch {
+	case s.Shapes == 0:
+		return fmt.Sprintf("%s: the algorithm refuses all %d shapes", text, s.Refused)
 	case s.Rotations == s.AllRotations:
 		text += fmt.Sprintf(": %d of %d shapes, under all %d choices of rotations", s.Covered, s.Shapes, s.AllRotations)
 	case s.Covered == s.Shapes:

@@ -39,7 +39,11 @@ type bounds struct {
 	states, bytes uint64
 	// depth, if not 0, asks only for a violation after fewer actions.
 	depth int
+	// over reports whether the time is up.
+	over func() bool
 }
+
+func ended(ctx context.Context) func() bool { return func() bool { return ctx.Err() != nil } }
 
 // outcome is the result of the search from one start.
 type outcome struct {
@@ -67,7 +71,7 @@ type search struct {
 	report func(states int)
 }
 
-func (s *search) run(ctx context.Context, w *model.World, b bounds) (out outcome) {
+func (s *search) run(w *model.World, b bounds) (out outcome) {
 	s.reset(w.N())
 	s.world, s.observer = w, observer.New(w, observer.Options{NoRounds: true})
 	s.loaded, s.changed, s.cut = s.loaded[:0], false, false
@@ -75,7 +79,7 @@ func (s *search) run(ctx context.Context, w *model.World, b bounds) (out outcome
 		s.loaded = append(s.loaded, s.number(w.Save(nil, i)))
 	}
 	s.add(s.loaded, 0)
-	out = s.explore(ctx, b)
+	out = s.explore(b)
 	out.states = uint64(s.count())
 	if out.limit != Violation && out.limit != Time && b.depth == 0 {
 		if entry, size, loop := s.livelock(); size > 0 {
@@ -88,7 +92,7 @@ func (s *search) run(ctx context.Context, w *model.World, b bounds) (out outcome
 	return out
 }
 
-func (s *search) explore(ctx context.Context, b bounds) (out outcome) {
+func (s *search) explore(b bounds) (out outcome) {
 	depth, layerEnd, reported := 0, 1, 0
 	for v := 0; v < s.count(); v++ {
 		// After a failed action the layer is finished, since a stall in it is one action shorter.
@@ -103,7 +107,7 @@ func (s *search) explore(ctx context.Context, b bounds) (out outcome) {
 		}
 		switch {
 		case out.limit != "":
-		case v%1024 == 1023 && ctx.Err() != nil:
+		case v%256 == 0 && b.over():
 			return outcome{limit: Time}
 		case uint64(s.count()) > b.states:
 			return outcome{limit: States}
@@ -246,7 +250,7 @@ func Shortest(ctx context.Context, w *witness.Witness, states uint64) *witness.W
 	if w.N() > MaxN {
 		return nil
 	}
-	out := new(search).run(ctx, w.World(), bounds{states: states, bytes: 256 << 20})
+	out := new(search).run(w.World(), bounds{states: states, bytes: 256 << 20, over: ended(ctx)})
 	if out.limit != Violation {
 		return nil
 	}

@@ -19,7 +19,7 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-var unbounded = bounds{states: math.MaxUint64, bytes: math.MaxUint64}
+var unbounded = bounds{states: math.MaxUint64, bytes: math.MaxUint64, over: func() bool { return false }}
 
 // plainCount counts the reachable states without snapshots, by copying whole configurations.
 func plainCount(t *testing.T, start *model.World) int {
@@ -52,7 +52,7 @@ func TestTheSearchAgreesWithAPlainOne(t *testing.T) {
 	for s, p := range map[*start]*model.World{triangle: triangle.world(program(t, election.Algorithm), 77), row: row.world(program(t, line.Algorithm).Given, 500)} {
 		want := plainCount(t, p)
 		assert.Greater(t, want, 50)
-		assert.EqualValues(t, want, new(search).run(t.Context(), p, unbounded).states, s.shape)
+		assert.EqualValues(t, want, new(search).run(p, unbounded).states, s.shape)
 	}
 }
 
@@ -68,7 +68,7 @@ func TestAWriteToAHaltedNeighbourIsPartOfTheState(t *testing.T) {
 	}}))
 	w := (&start{shape: topology.Contracted(topology.Node{}, topology.Node{X: 1}, topology.Node{Y: 1})}).world(p, 0)
 	want := plainCount(t, w)
-	assert.EqualValues(t, want, new(search).run(t.Context(), w, unbounded).states)
+	assert.EqualValues(t, want, new(search).run(w, unbounded).states)
 }
 
 func (g *graph) whole() map[string]bool {
@@ -88,9 +88,9 @@ func TestTurningReachesEveryStateOfEveryFixedRotation(t *testing.T) {
 	c := &checker{Config: Config{Program: p, GivenLeader: true}}
 	for _, s := range c.starts(t.Context(), &Size{N: 3}) {
 		turned, fixed, union := &search{turning: new(turning)}, new(search), map[string]bool{}
-		require.Empty(t, turned.run(t.Context(), s.world(p, 0), unbounded).limit)
+		require.Empty(t, turned.run(s.world(p, 0), unbounded).limit)
 		for r := range choices(3) {
-			fixed.run(t.Context(), s.world(p, r), unbounded)
+			fixed.run(s.world(p, r), unbounded)
 			maps.Copy(union, fixed.whole())
 		}
 		reached := turned.whole()

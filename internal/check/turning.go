@@ -21,6 +21,13 @@ type turning struct {
 	mover, passive outcomes
 }
 
+// turningBudget is how many states are worth searching, given those under one fixed
+// choice of rotations: beyond it, taking each choice in turn is about as quick.
+// The turns can lead a confused algorithm through states without end.
+func turningBudget(n int, fixed uint64) uint64 {
+	return fixed * uint64(min(64+choices(n)/4, 1<<30))
+}
+
 // watch returns p with checks that make t unsure when they look at a port: their
 // verdict might then depend on the rotation of a particle that has not acted.
 func (t *turning) watch(p *action.Program) *action.Program {

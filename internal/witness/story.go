@@ -48,6 +48,14 @@ func (w *Witness) Story() []string {
 	if w.Loop > 0 {
 		lines = append(lines, fmt.Sprintf("The system is back where it was before action %d.", len(w.Events)-w.Loop+1))
 	}
+	if w.Relaxed && w.Violation.Check == "all-halted" {
+		for i := range world.N() {
+			if world.Try(i) != nil {
+				lines = append(lines, fmt.Sprintf("Particle %d would act on the model, but is left with a STALE COPY.", i))
+				break
+			}
+		}
+	}
 	return append(lines, fmt.Sprintf("%s: %s", w.Violation.Check, w.Violation.Message))
 }
 
