@@ -110,9 +110,14 @@ func Why(ctx context.Context, l *Log, q Question, length int) (*History, error) 
 
 func (h *History) follow(stack *spill, target *Entry, length int) error {
 	// A message is linked to its sender's action here, as only now all earlier clocks can be searched.
-	unsent := target.Message != nil && target.From != pb.Coordinator
+	unsent, sender := target.Message != nil, int32(0)
+	if unsent {
+		if sender = target.From; sender == pb.Coordinator {
+			sender = target.To // the coordinator only answers
+		}
+	}
 	return stack.unwind(func(n node) bool {
-		if unsent && slices.Contains(n.particles[:], target.From) && n.clock != 0 && n.clock < target.Clock {
+		if unsent && slices.Contains(n.particles[:], sender) && n.clock != 0 && n.clock < target.Clock {
 			unsent, h.causes[target.Event] = false, []uint64{n.event}
 			h.mark(link{cause: n.event})
 		}

@@ -201,6 +201,13 @@ func TestAWholeHistoryIsEnoughToRepeatItsEvent(t *testing.T) {
 	assert.Positive(t, omitted)
 }
 
+func TestTheCoordinatorsAnswerGoesBackToWhoeverAsked(t *testing.T) {
+	r := recordLine(t)
+	grant := r.entries((&Filter{Kinds: []string{"grant"}}).Match)[0]
+	_, entries := r.why(fmt.Sprint(grant.Event), 1)
+	assert.Equal(t, []string{fmt.Sprint(grant.To), fmt.Sprintf("-1>%d", grant.To)}, sketch(entries))
+}
+
 func TestStatsAgreeWithTheRun(t *testing.T) {
 	r, s := recordLine(t), NewStats()
 	var latencies []int64
