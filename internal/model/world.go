@@ -83,17 +83,13 @@ func (w *World) State(i int) string { return w.Program.StateOf(w.Memory(i), w.pa
 func (w *World) view(f *action.Frame, i int) *action.Frame {
 	p := &w.particles[i]
 	f.Self, f.Stored, f.First, f.Links = p.Self, w.Memory(i), int32(i*ports), &p.links
-	f.Coins = action.Coins(w.Seed, int32(i), p.Draws)
 	return f
 }
 
 // Try runs particle i's next action without committing it. It returns nil if the
 // particle has nothing to do. The frame is valid until the next call on w.
 func (w *World) Try(i int) *action.Frame {
-	if w.particles[i].Halted {
-		return nil
-	}
-	return w.run(w.view(&w.mover, i))
+	return w.TryCoins(i, action.Coins(w.Seed, int32(i), w.particles[i].Draws))
 }
 
 // Enabled reports whether Try would return an action. It leaves frames and steps valid.
@@ -105,12 +101,7 @@ func (w *World) TryCoins(i int, coins uint64) *action.Frame {
 		return nil
 	}
 	f := w.view(&w.mover, i)
-	f.Coins = coins
-	return w.run(f)
-}
-
-func (w *World) run(f *action.Frame) *action.Frame {
-	if !f.Run() {
+	if f.Coins = coins; !f.Run() {
 		return nil
 	}
 	if f.Move.Handover() && w.particles[f.Links[f.Move.Port].Slot/ports].Halted {

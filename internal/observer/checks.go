@@ -36,17 +36,19 @@ func (o *Observer) check(s *model.Step) {
 	if len(o.Leaders) > 1 {
 		o.Fail("one-leader", o.Leaders, "particles %d and %d are both leaders", o.Leaders[0], o.Leaders[1])
 	}
-	o.checkAround(s.Particle)
+	o.checkAround(s.Particle, s.Frame)
 	if s.PassiveFrame != nil {
-		o.checkAround(s.Passive)
+		o.checkAround(s.Passive, s.PassiveFrame)
 	}
 	if w.Program.Candidate != nil && o.Candidates == 0 && len(o.Leaders) == 0 {
 		o.Fail("candidate-remains", []int{s.Particle}, "particle %d, the last candidate, has withdrawn, and there is no leader", s.Particle)
 	}
 }
 
-func (o *Observer) checkAround(i int) {
-	o.recount(i)
+func (o *Observer) checkAround(i int, f *action.Frame) {
+	if f.MemoryChanged {
+		o.recount(i)
+	}
 	o.claims(o.World.Program.Invariants, i)
 }
 

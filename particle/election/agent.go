@@ -43,6 +43,9 @@ type agent struct {
 	Turn       int8 // the cycle's clockwise turn here, in sixths of a circle
 }
 
+// ready reports whether the agent is a candidate between two exchanges.
+func (a *agent) ready() bool { return a.Phase.candidate() && !a.Waiting }
+
 // turn is one agent's share of an action, with the cycle edges into and out of it.
 type turn struct {
 	*agent
@@ -61,7 +64,7 @@ func (t *turn) run() {
 	t.passPassiveCover()
 	t.verifySolitude()
 	t.takeActiveCover()
-	if t.Phase.candidate() && !t.Waiting {
+	if t.ready() {
 		t.begin()
 	}
 }

@@ -76,19 +76,21 @@ func (v *variant) act(p self) {
 	if !m.Organised {
 		organise(p)
 	}
+	t := turn{variant: v, p: p}
 	for id := range m.Agents {
-		a := &m.Agents[id]
-		if a.Phase == absent {
+		if t.agent = &m.Agents[id]; t.Phase == absent {
 			continue
 		}
-		in, out := p.Theirs(a.Pred), p.Mine(a.Succ)
-		t := turn{variant: v, p: p, id: uint8(id), agent: a, in: in, out: out}
-		t.run()
-		if t.in != in {
-			p.SetTheirs(a.Pred, t.in)
+		t.id, t.in, t.out = uint8(id), p.Theirs(t.Pred), p.Mine(t.Succ)
+		if t.in == (edge{}) && t.out == (edge{}) && !t.ready() {
+			continue // as most agents are, most of the time
 		}
-		if t.out != out {
-			p.SetMine(a.Succ, t.out)
+		t.run()
+		if t.in != p.Theirs(t.Pred) {
+			p.SetTheirs(t.Pred, t.in)
+		}
+		if t.out != p.Mine(t.Succ) {
+			p.SetMine(t.Succ, t.out)
 		}
 	}
 }

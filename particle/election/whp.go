@@ -94,7 +94,7 @@ func (t *whpTurn) run() {
 		t.advance()
 	}
 	t.moveBits()
-	if t.Phase.candidate() && !t.Waiting {
+	if t.ready() {
 		t.begin()
 	}
 }

@@ -88,7 +88,7 @@ func vacateTail(p Particle) {
 			p.Pull(i)
 			return
 		}
-		needed = needed || child || p.Bonded(i) && theirs == Flags{}
+		needed = needed || child || theirs == Flags{} && p.Bonded(i)
 	}
 	if !needed {
 		p.Note("contracts")
