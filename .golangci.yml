@@ -6,7 +6,7 @@ linters:
   enable: [copyloopvar, errorlint, misspell, nolintlint, unconvert, usestdlibvars]
   settings:
     misspell:
-      locale: ""
+      ignore-rules: [electon, modle] # typed on purpose, to test suggestions
   exclusions:
     presets: [std-error-handling]
 formatters:
