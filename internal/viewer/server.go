@@ -21,7 +21,8 @@ type Server struct {
 	http      *http.Server
 	recording *Recording
 	gate      *gate // nil for a trace
-	// rendering has room for one request, so that pages take at most a core from the run.
+	// rendering bounds the chunks in the making. A live run's has room for one, so that
+	// pages take at most a core from it.
 	rendering chan struct{}
 }
 
@@ -33,11 +34,12 @@ func serve(r *Recording, g *gate, port int) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the viewer cannot %w", err)
 	}
-	s := &Server{URL: "http://" + listener.Addr().String() + "/", recording: r, gate: g, rendering: make(chan struct{}, 1)}
+	s := &Server{URL: "http://" + listener.Addr().String() + "/", recording: r, gate: g, rendering: make(chan struct{}, 4)}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", s.page)
 	mux.HandleFunc("GET /chunk/{start}", s.chunk)
 	if g != nil {
+		s.rendering = make(chan struct{}, 1)
 		mux.HandleFunc("GET /news", s.news)
 		mux.HandleFunc("POST /control", s.control)
 	}

@@ -115,7 +115,8 @@ export class Player {
   async loadAround() {
     const k = entryOf(this.index, this.at);
     for (const entry of [this.index.chunks[k + 1], this.index.chunks[k - 1]]) {
-      if (entry) await this.source.get(entry).catch(() => null);
+      // A seek goes first, and comes back here when it is done.
+      if (entry && !this.loading) await this.source.get(entry).catch(() => null);
     }
     this.changed();
   }
