@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -91,7 +92,7 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 	if n := server.Counters.Malformed.Load(); n > 0 {
 		options.Log.Warn("dropped malformed or foreign messages", "count", n)
 	}
-	if err != nil && context.Cause(ctx) != ctx.Err() {
+	if err != nil && errors.Is(ctx.Err(), context.Canceled) {
 		err = context.Cause(ctx) // a signal may have reached the hosts first
 	}
 	return out, h.explain(err)
