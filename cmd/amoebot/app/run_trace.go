@@ -91,7 +91,7 @@ func (r *runner) lastConsistent(name string, in io.ReadSeeker) (*model.World, er
 	if recorded := p.World.Program.Name; len(r.args) > 0 && r.args[0] != recorded {
 		return nil, errors.New("it is a trace of " + recorded + ", not of " + r.args[0])
 	}
-	if err := r.replayAll(context.Background(), p, in); err != nil {
+	if err := r.replayAll(r.ctx, p, in); err != nil {
 		return nil, err
 	}
 	r.warnOfTrace(name, p.Reader.Warning())
