@@ -77,16 +77,21 @@ func (f *figures) addRelay(goroutines int) error {
 	return err
 }
 
-func (f *figures) addRun(j job, seed uint64) (err error) {
-	c := run.Config{Engine: j.Engine, Seed: seed, GivenLeader: j.Name == "line", MaxActions: j.MaxActions}
+func (j job) config(seed uint64) (c run.Config, err error) {
+	c = run.Config{Engine: j.Engine, Seed: seed, GivenLeader: j.Name == "line", MaxActions: j.MaxActions}
 	algorithm := election.Algorithm
 	if c.GivenLeader {
 		algorithm = line.Algorithm
 	}
-	if c.Program, err = action.Open(algorithm); err != nil {
-		return err
+	if c.Program, err = action.Open(algorithm); err == nil {
+		c.Shape, err = topology.Generate("blob", j.N, 0.2, seed)
 	}
-	if c.Shape, err = topology.Generate("blob", j.N, 0.2, seed); err != nil {
+	return c, err
+}
+
+func (f *figures) addRun(j job, seed uint64) error {
+	c, err := j.config(seed)
+	if err != nil {
 		return err
 	}
 	r, err := run.Run(context.Background(), c)

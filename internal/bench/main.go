@@ -35,12 +35,16 @@ func main() {
 	log.SetFlags(0)
 	large := flag.Bool("large", false, "add the elections among 100,000 and 1,000,000, and the whole line of 10,000")
 	only := flag.String("only", "", "measure only the rows, as job/engine/n, that match this `regexp`")
+	crossing := flag.Bool("traffic", false, "count instead where messages go on 10 and on 100 hosts")
 	child := flag.String("job", "", "run one job in this process (used by the command itself)")
 	flag.Parse()
 	var err error
-	if *child != "" {
+	switch {
+	case *child != "":
 		err = runChild(*child)
-	} else {
+	case *crossing:
+		err = printTraffic()
+	default:
 		err = printTable(jobs(*large), *only)
 	}
 	if err != nil {
