@@ -125,7 +125,7 @@ func (h *hub) runHere(ctx context.Context, server *link.Server) (out engine.Outc
 	}
 	defer conn.Close()
 	w := h.job.Observer.World
-	h.hostOf = place(w, 1)
+	h.hostOf = Place(w, 1)
 	here := new(host)
 	here.populate(h.plan, link.New(server, conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
 	defer here.stop()
@@ -159,7 +159,7 @@ func (h *hub) runOnHosts(ctx context.Context, r *recruiter) (out engine.Outcome,
 	for _, host := range hosts {
 		h.names = append(h.names, host.Name)
 	}
-	h.hostOf = place(h.job.Observer.World, h.hosts)
+	h.hostOf = Place(h.job.Observer.World, h.hosts)
 	setups := h.setups()
 	defer h.link.Close()
 	if err := h.listen(); err != nil {

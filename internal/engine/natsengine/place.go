@@ -8,10 +8,10 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/model"
 )
 
-// place gives each of so many hosts a region of equal size, by recursive
+// Place gives each of so many hosts a region of equal size, by recursive
 // bisection. Each cut is the one that crosses fewest bonds, among those along
 // the lattice's three axes and one by distance, which also suits graphs and thin shapes.
-func place(w *model.World, hosts int) []uint16 {
+func Place(w *model.World, hosts int) []uint16 {
 	p := &placer{w: w, hostOf: make([]uint16, w.N())}
 	all := make([]int32, w.N())
 	for i := range all {

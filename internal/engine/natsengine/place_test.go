@@ -32,7 +32,7 @@ func TestRegionsAreEqualAndFewBondsCross(t *testing.T) {
 			w, err = model.New(program, s, 1)
 			require.NoError(t, err)
 		}
-		hostOf, sizes, crossing := place(w, c.hosts), make([]int, c.hosts), 0
+		hostOf, sizes, crossing := Place(w, c.hosts), make([]int, c.hosts), 0
 		for i, at := range hostOf {
 			sizes[at-1]++
 			for port := range uint8(6) {
