@@ -96,7 +96,7 @@ func (s *Server) Connect(name string) (*nats.Conn, error) {
 		}),
 	}
 	if s.embedded != nil {
-		options = append(options, nats.InProcessServer(s.embedded))
+		options = append(options, nats.InProcessServer(s.embedded), nats.FlusherTimeout(0))
 	} else {
 		// By default a cut cable shows only after minutes, and blocks a writer for one.
 		options = append(options, nats.PingInterval(time.Second), nats.MaxPingsOutstanding(2),

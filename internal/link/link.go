@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -58,6 +59,7 @@ type Link struct {
 	copies        atomic.Pointer[func(packet []byte) int]
 
 	out     sync.Mutex
+	blank   []byte
 	senders []resend.Sender[parcel]
 
 	in        sync.Mutex
@@ -150,7 +152,12 @@ func (l *Link) Send(to int, subject []byte, p *pb.Packet) {
 	l.out.Lock()
 	s := &l.senders[to]
 	p.From, p.Seq, p.Key = uint32(l.Self), s.Next(), l.Key+uint32(to)
-	b := make([]byte, len(subject)+p.SizeVT())
+	size := len(subject) + p.SizeVT()
+	if size > len(l.blank) { // one allocation serves many small packets
+		l.blank = make([]byte, max(size, 8<<10))
+	}
+	b := l.blank[:size:size]
+	l.blank = l.blank[size:]
 	_, _ = p.MarshalToSizedBufferVT(b) // it fails for no value
 	n := copy(b, subject)
 	s.Add(parcel{unsafe.String(&b[0], n), b[n:]}, len(b))
@@ -185,6 +192,9 @@ func (l *Link) write() {
 		case <-l.done:
 			return
 		case <-l.kick:
+			// Let the particles that are ready go first: each write to the server
+			// costs as much as several messages in it.
+			runtime.Gosched()
 		case <-ticker.C:
 			ticked = true
 		}

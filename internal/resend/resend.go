@@ -28,6 +28,7 @@ type Sender[P any] struct {
 
 	acked       uint64
 	queue       []entry[P] // from number acked+1
+	array       []entry[P] // holds queue
 	sent, bytes int        // how much of that has gone out
 	again       []uint64
 	advanced    time.Duration // the last new acknowledgement, or the start of the wait for one
@@ -48,6 +49,15 @@ func (s *Sender[P]) Next() uint64 { return s.acked + uint64(len(s.queue)) + 1 }
 
 // Add queues the next packet, of so many bytes.
 func (s *Sender[P]) Add(p P, size int) {
+	if len(s.queue) == cap(s.queue) {
+		// Acknowledgements eat the queue from the front; go back to the start of its array.
+		if len(s.queue) >= len(s.array)/2 {
+			s.array = make([]entry[P], 4*len(s.queue)+4)
+		}
+		n := copy(s.array, s.queue)
+		clear(s.queue)
+		s.queue = s.array[:n]
+	}
 	s.queue = append(s.queue, entry[P]{packet: p, size: int32(size)})
 }
 
