@@ -1,6 +1,8 @@
 package natsengine
 
 import (
+	"os"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -126,6 +128,11 @@ func (h *host) ship() {
 }
 
 func (h *host) tick() {
+	// The collector lets garbage grow as large as heap and stacks together, which
+	// with this many goroutines would be half of all memory.
+	if h.count >= 50_000 && os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(35))
+	}
 	ticker := time.NewTicker(h.link.Tick)
 	defer ticker.Stop()
 	// Atomic actions soon wait for their neighbours, but relaxed ones could fill the link's queue for ever.
