@@ -5,6 +5,11 @@ linters:
   default: standard
   enable: [copyloopvar, errorlint, misspell, nolintlint, unconvert, usestdlibvars]
   settings:
+    errcheck:
+      exclude-functions: # Flush reports their errors
+        - (*bufio.Writer).Write
+        - (*bufio.Writer).WriteByte
+        - (*bufio.Writer).WriteString
     misspell:
       ignore-rules: [electon, modle] # typed on purpose, to test suggestions
   exclusions:

@@ -41,7 +41,7 @@ func decode(r io.Reader) (string, error) {
 	limited := &io.LimitedReader{R: r, N: maxFileSize + 1}
 	buffered := bufio.NewReader(limited)
 	head, err := buffered.Peek(512)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return "", err
 	}
 	var source io.Reader = buffered
@@ -84,7 +84,7 @@ func readChunks(r io.Reader, size int64) (chunks []string, err error) {
 			chunks = append(chunks, chunk.String())
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	return chunks, nil

@@ -98,7 +98,7 @@ func parseShapeTable(text string, c *collector) error {
 // parsePlace reads values in the order of shapeSchema.
 func parsePlace(values []string) (p Place, err error) {
 	p.Head, err = parseNode("", values[0], values[1])
-	if p.Tail = p.Head; err == nil && !(absent(values[2]) && absent(values[3])) {
+	if p.Tail = p.Head; err == nil && (!absent(values[2]) || !absent(values[3])) {
 		p.Tail, err = parseNode("tail_", values[2], values[3])
 	}
 	return p, err
