@@ -9,6 +9,6 @@ cd "$(dirname "$0")/.."
 
 arch=$(docker version --format '{{.Server.Arch}}')
 mkdir -p dist/image/writable/{data,tmp}
-CGO_ENABLED=0 GOOS=linux GOARCH=$arch go build -C "$main" -ldflags '-s -w' -o "$PWD/dist/image/amoebot" .
+CGO_ENABLED=0 GOOS=linux GOARCH=$arch go build -C "$main" -trimpath -ldflags '-s -w' -o "$PWD/dist/image/amoebot" .
 chmod -R a+rX dist/image
 docker build --quiet --file deploy/Dockerfile --tag "${AMOEBOT_IMAGE:-amoebot}" . >/dev/null
