@@ -14,6 +14,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/model"
+	"github.com/amoebot-emu/amoebot/internal/suggest"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )
@@ -104,6 +105,14 @@ func register(k Kind) bool {
 // Kinds lists the adversaries.
 func Kinds() []Kind { return slices.Clone(kinds) }
 
+// Names lists the adversaries' names.
+func Names() (names []string) {
+	for _, k := range kinds {
+		names = append(names, k.Name)
+	}
+	return names
+}
+
 // Build combines the adversaries that specs name, each as NAME[:key=value,…].
 func Build(specs []string, env Env) (*Set, error) {
 	s, seed := new(Set), env.Seed
@@ -111,7 +120,7 @@ func Build(specs []string, env Env) (*Set, error) {
 		name, list, _ := strings.Cut(spec, ":")
 		at := slices.IndexFunc(kinds, func(k Kind) bool { return k.Name == name })
 		if at < 0 {
-			return nil, fmt.Errorf("there is no adversary %q; `amoebot list` shows them", name)
+			return nil, suggest.Unknown("adversary", name, Names())
 		}
 		k := kinds[at]
 		if !slices.Contains(k.Engines, env.Engine) {

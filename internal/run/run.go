@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/amoebot-emu/amoebot/internal/action"
 	"github.com/amoebot-emu/amoebot/internal/adversary"
@@ -99,15 +98,6 @@ func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
 	env := adversary.Env{Engine: c.Engine, Seed: w.Seed, Program: w.Program, N: w.N(), Start: w.Start()}
 	if c.Engine == "model" {
 		env.World = w
-	}
-	var names []string
-	for _, k := range adversary.Kinds() {
-		names = append(names, k.Name)
-	}
-	for _, spec := range c.Adversaries {
-		if name, _, _ := strings.Cut(spec, ":"); !slices.Contains(names, name) {
-			return nil, Bad(suggest.Unknown("adversary", name, names))
-		}
 	}
 	set, err := adversary.Build(c.Adversaries, env)
 	return set, Bad(err)

@@ -44,12 +44,8 @@ func (c *cli) complete(cmd *cobra.Command) {
 	if strings.Contains(cmd.Use, "ALGORITHM") {
 		cmd.ValidArgsFunction = cobra.FixedCompletions(c.algorithmNames(), cobra.ShellCompDirectiveNoFileComp)
 	}
-	var adversaries []string
-	for _, k := range adversary.Kinds() {
-		adversaries = append(adversaries, k.Name)
-	}
 	for flag, values := range map[string][]string{
-		"engine": run.Engines, "shape": shapeNames(), "adversary": adversaries, "atomicity": {"atomic", "relaxed"},
+		"engine": run.Engines, "shape": shapeNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "relaxed"},
 	} {
 		// The only error is that the command has no such flag.
 		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
