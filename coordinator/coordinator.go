@@ -8,7 +8,7 @@ package coordinator
 import (
 	"fmt"
 
-	"github.com/amoebot-emu/amoebot/internal/lattice"
+	"github.com/amoebot-emu/amoebot/internal/core/lattice"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )

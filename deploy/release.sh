@@ -16,7 +16,7 @@ for target in "${targets[@]}"; do
 	name=amoebot_${version}_${target/\//_}
 	mkdir "$stage/$name"
 	CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -trimpath -o "$stage/$name/" \
-		-ldflags "-s -w -X github.com/amoebot-emu/amoebot/cmd/amoebot/app.release=$version" ./cmd/amoebot
+		-ldflags "-s -w -X github.com/amoebot-emu/amoebot/internal/cli.release=$version" ./cmd/amoebot
 	cp -R README.md LICENSE docs "$stage/$name"
 	if [[ $target == windows/* ]]; then
 		archives+=("$name.zip")

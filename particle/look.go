@@ -1,6 +1,6 @@
 package particle
 
-import "github.com/amoebot-emu/amoebot/internal/action"
+import "github.com/amoebot-emu/amoebot/internal/core/action"
 
 // Look says how the viewer draws an algorithm. Every field is optional, and none
 // affects a run. Without a Look, particles are coloured by state and each slot

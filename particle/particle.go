@@ -13,7 +13,7 @@ import (
 	"iter"
 	"unsafe"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

@@ -5,7 +5,6 @@ import (
 	"go/token"
 	"io/fs"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -15,38 +14,35 @@ import (
 
 const module = "github.com/amoebot-emu/amoebot"
 
-// The first rule whose pattern matches a package says what it may import of this
-// module and of NATS. docs/architecture.md draws the same order.
-var importRules = []struct{ packages, mayImport string }{
-	{`topology|proto`, ``},
-	{`internal/(action|lattice|subject|resend|suggest)`, `topology|proto`},
-	{`particle`, `topology|proto|internal/action`},
-	{`particle/particletest`, `topology|particle|internal/.*`},
-	{`particle/.*`, `topology|particle(/.*)?`},
-	{`coordinator`, `topology|proto|internal/lattice`},
-	{`internal/actor`, `proto|internal/action`},
-	{`internal/model`, `topology|proto|internal/(action|lattice)`},
-	{`internal/(observer|adversary)`, `topology|proto|internal/(action|lattice|model|suggest)`},
-	{`internal/link`, `proto|internal/(resend|subject)|nats`},
-	{`internal/engine/natsengine`, `topology|proto|coordinator|internal/(action|actor|adversary|engine|link|model|observer|resend|subject)|nats`},
-	{`internal/engine(/.*)?`, `topology|proto|coordinator|internal/(action|actor|adversary|engine|model|observer|resend)`},
-	{`internal/run`, `topology|proto|internal/(action|adversary|engine(/.*)?|model|observer|suggest)`},
-	{`internal/.*`, `topology|proto|particle(/.*)?|internal/.*`},
-	{`cmd/.*`, `topology|proto|particle(/.*)?|internal/.*|cmd/.*`},
+// layers is the order of docs/architecture.md. A package imports only from its own
+// layer and from those before it.
+var layers = []string{
+	"topology", "proto", "internal/core", "coordinator", "particle", "internal/engine", "internal/trace", "internal/run",
+	"internal/viewer", "internal/search", "particle/particletest", "internal/study", "internal/cli", "cmd", "docs", "deploy",
+}
+
+func within(pkg, folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") }
+
+// layerOf returns the index of the last layer that holds pkg, or -1.
+func layerOf(pkg string) (layer int) {
+	for layer = len(layers) - 1; layer >= 0 && !within(pkg, layers[layer]); {
+		layer--
+	}
+	return layer
 }
 
 func allowed(pkg, imported string) bool {
-	whole := func(pattern, s string) bool { return regexp.MustCompile(`^(` + pattern + `)$`).MatchString(s) }
 	name, ours := strings.CutPrefix(imported, module+"/")
-	if strings.HasPrefix(imported, "github.com/nats-io/") {
-		name, ours = "nats", true
+	isAlgorithm := strings.HasPrefix(pkg, "particle/") && pkg != "particle/particletest" || pkg == "docs/tutorial"
+	switch {
+	case layerOf(pkg) < 0:
+		return false
+	case within(imported, "github.com/nats-io"):
+		return within(pkg, "internal/engine/nats")
+	case ours && isAlgorithm && (within(name, "internal") || name == "proto" || name == "coordinator"):
+		return false
 	}
-	for _, r := range importRules {
-		if whole(r.packages, pkg) {
-			return !ours || whole(r.mayImport, name)
-		}
-	}
-	return false
+	return !ours || layerOf(name) <= layerOf(pkg)
 }
 
 func TestImportsPointOneWayAndPackagesSayTheirJob(t *testing.T) {
@@ -66,15 +62,16 @@ func TestImportsPointOneWayAndPackagesSayTheirJob(t *testing.T) {
 		}
 		return nil
 	}))
-	assert.Contains(t, documented, "internal/actor")
+	assert.Contains(t, documented, "internal/engine/actor")
 	for pkg, has := range documented {
 		assert.True(t, has, "%s has no doc comment", pkg)
 	}
 }
 
 func TestImportRulesCanFail(t *testing.T) {
-	assert.False(t, allowed("particle/line", module+"/internal/model"))
-	assert.False(t, allowed("internal/actor", "github.com/nats-io/nats.go"))
+	assert.False(t, allowed("particle/line", module+"/internal/core/model"))
+	assert.False(t, allowed("internal/engine/actor", "github.com/nats-io/nats.go"))
 	assert.False(t, allowed("coordinator", module+"/particle"))
+	assert.False(t, allowed("internal/trace", module+"/internal/run"))
 	assert.False(t, allowed("newfolder", "fmt"))
 }

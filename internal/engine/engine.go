@@ -6,9 +6,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/amoebot-emu/amoebot/internal/actor"
-	"github.com/amoebot-emu/amoebot/internal/adversary"
-	"github.com/amoebot-emu/amoebot/internal/observer"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
+	"github.com/amoebot-emu/amoebot/internal/engine/actor"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
 )
 
 // Job is one run. The engine starts from the observer's world, and feeds the

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/engine/natsengine"
-	"github.com/amoebot-emu/amoebot/internal/link"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 )
 
 // With several logs the observer's order is only a causal one, no longer that of time.
@@ -27,17 +27,17 @@ func TestNATSChaosAcrossHostsEqualsASequentialRun(t *testing.T) {
 	for range hosts {
 		own, err := link.Open(server.Access())
 		require.NoError(t, err)
-		s := natsengine.Service{
-			Group: natsengine.Everyone, Programs: []*action.Program{program(t, chaos)}, Log: slog.New(slog.DiscardHandler), Meter: new(natsengine.Meter),
+		s := nats.Service{
+			Group: nats.Everyone, Programs: []*action.Program{program(t, chaos)}, Log: slog.New(slog.DiscardHandler), Meter: new(nats.Meter),
 		}
-		serving.Go(func() { assert.NoError(t, natsengine.Serve(ctx, own, s)) })
+		serving.Go(func() { assert.NoError(t, nats.Serve(ctx, own, s)) })
 	}
 	const atOnce = 4
 	for first := range uint64(atOnce) {
 		runs.Go(func() {
 			for seed := first; seed < *chaosRuns/50; seed += atOnce {
 				c := chaosConfig(t, "nats", seed)
-				c.NATS = natsengine.Options{Access: server.Access(), Hosts: min(len(c.Shape), hosts)}
+				c.NATS = nats.Options{Access: server.Access(), Hosts: min(len(c.Shape), hosts)}
 				if seed%2 == 1 {
 					c.Adversaries = append(c.Adversaries, "drop", "duplicate")
 				}

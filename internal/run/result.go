@@ -3,9 +3,9 @@ package run
 import (
 	"math"
 
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/engine"
-	"github.com/amoebot-emu/amoebot/internal/model"
-	"github.com/amoebot-emu/amoebot/internal/observer"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

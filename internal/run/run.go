@@ -6,15 +6,15 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/adversary"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
+	"github.com/amoebot-emu/amoebot/internal/core/suggest"
 	"github.com/amoebot-emu/amoebot/internal/engine"
-	"github.com/amoebot-emu/amoebot/internal/engine/natsengine"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats"
 	"github.com/amoebot-emu/amoebot/internal/engine/sequential"
 	"github.com/amoebot-emu/amoebot/internal/engine/sim"
-	"github.com/amoebot-emu/amoebot/internal/model"
-	"github.com/amoebot-emu/amoebot/internal/observer"
-	"github.com/amoebot-emu/amoebot/internal/suggest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -37,7 +37,7 @@ type Config struct {
 	Relaxed     bool
 	MaxActions  uint64
 	NoRounds    bool
-	NATS        natsengine.Options
+	NATS        nats.Options
 
 	// Sinks follow the run; with Deliveries they see its messages too.
 	Sinks      []observer.Sink
@@ -127,7 +127,7 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	case "sim":
 		out = sim.Run(ctx, job, nil)
 	default:
-		out, err = natsengine.Run(ctx, job, c.NATS)
+		out, err = nats.Run(ctx, job, c.NATS)
 		if err != nil && o.Actions == 0 {
 			return nil, err
 		}

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/amoebot-emu/amoebot/internal/model"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

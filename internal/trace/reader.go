@@ -6,8 +6,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/actor"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

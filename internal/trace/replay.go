@@ -7,9 +7,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/model"
-	"github.com/amoebot-emu/amoebot/internal/observer"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

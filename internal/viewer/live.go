@@ -3,8 +3,8 @@ package viewer
 import (
 	"context"
 
-	"github.com/amoebot-emu/amoebot/internal/model"
-	"github.com/amoebot-emu/amoebot/internal/observer"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

@@ -3,7 +3,7 @@ package viewer
 import (
 	"fmt"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
 
 // values numbers the distinct texts, memories and slots of one chunk. Number 0 is

@@ -13,11 +13,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/check"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/run"
-	"github.com/amoebot-emu/amoebot/internal/stress"
-	"github.com/amoebot-emu/amoebot/internal/witness"
+	"github.com/amoebot-emu/amoebot/internal/search/check"
+	"github.com/amoebot-emu/amoebot/internal/search/stress"
+	"github.com/amoebot-emu/amoebot/internal/search/witness"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/topology"
 )

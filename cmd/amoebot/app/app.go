@@ -3,123 +3,34 @@
 package app
 
 import (
-	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
-	"os"
-	"os/signal"
-	"strings"
-	"syscall"
-	"time"
+	"slices"
 
-	"github.com/spf13/cobra"
-
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/cli"
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/election"
+	"github.com/amoebot-emu/amoebot/particle/erosion"
+	"github.com/amoebot-emu/amoebot/particle/general"
+	"github.com/amoebot-emu/amoebot/particle/hexagon"
+	"github.com/amoebot-emu/amoebot/particle/line"
+	"github.com/amoebot-emu/amoebot/particle/movement"
+	"github.com/amoebot-emu/amoebot/particle/triangle"
 )
 
-// The exit statuses.
-const (
-	statusOK             = 0
-	statusFailed         = 1
-	statusUsage          = 2
-	statusInfrastructure = 3
-	statusInterrupted    = 130
-)
-
-var (
-	// errFailed is a command's way to say that an algorithm failed, once it has told how.
-	errFailed      = errors.New("the algorithm failed")
-	errInterrupted = errors.New("interrupted")
-)
+// shipped are the algorithms that every program has, in the order of `amoebot list`.
+var shipped = []particle.Algorithm{
+	line.Algorithm,
+	election.Algorithm,
+	election.Literal,
+	election.WHP,
+	erosion.Algorithm,
+	hexagon.Algorithm,
+	triangle.Algorithm,
+	general.Path,
+	general.Ring,
+	movement.Bold,
+	movement.Cautious,
+}
 
 // Main runs the command line with the built-in algorithms and the extra ones,
 // and exits.
-func Main(extra ...particle.Algorithm) {
-	ctx, cancel := context.WithCancelCause(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		<-signals
-		cancel(errInterrupted)
-		// A command may be stuck in an action that never returns.
-		select {
-		case <-signals:
-		case <-time.After(10 * time.Second):
-		}
-		os.Exit(statusInterrupted)
-	}()
-	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, extra))
-}
-
-// cli is what every command needs.
-type cli struct {
-	programs       []*action.Program
-	stdin          io.Reader
-	stdout, stderr io.Writer
-	ctx            context.Context // done on Ctrl-C
-}
-
-var commands []func(*cli) *cobra.Command
-
-// command is called by the file that defines one.
-func command(build func(*cli) *cobra.Command) bool {
-	commands = append(commands, build)
-	return true
-}
-
-func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, extra []particle.Algorithm) int {
-	c := &cli{stdin: stdin, stdout: stdout, stderr: stderr, ctx: ctx}
-	root := &cobra.Command{
-		Use:           "amoebot",
-		Short:         "A distributed emulator for programmable matter",
-		Version:       version(),
-		Example:       "  amoebot run\n  amoebot stress election-literal\n  amoebot help run",
-		SilenceErrors: true, SilenceUsage: true,
-	}
-	root.SetFlagErrorFunc(flagError)
-	err := c.register(extra)
-	// Until a command has begun, any error is about its usage.
-	begun := false
-	for _, build := range commands {
-		cmd := build(c)
-		body := cmd.RunE
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			begun = true
-			return body(cmd, args)
-		}
-		c.complete(cmd)
-		root.AddCommand(cmd)
-	}
-	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-	if err == nil {
-		err = root.ExecuteContext(ctx)
-	}
-	if err != nil && !errors.Is(err, errFailed) {
-		fmt.Fprintln(stderr, "amoebot:", strings.Join(strings.Fields(err.Error()), " "))
-	}
-	switch {
-	case err == nil:
-		return statusOK
-	case errors.Is(err, errFailed):
-		return statusFailed
-	case errors.Is(err, errInterrupted), errors.Is(err, context.Canceled):
-		return statusInterrupted
-	case !begun, errors.As(err, new(run.BadInput)):
-		return statusUsage
-	}
-	return statusInfrastructure
-}
-
-func usage(format string, args ...any) error { return run.Bad(fmt.Errorf(format, args...)) }
-
-func (c *cli) printJSON(v any) error {
-	e := json.NewEncoder(c.stdout)
-	e.SetEscapeHTML(false)
-	return e.Encode(v)
-}
+func Main(extra ...particle.Algorithm) { cli.Main(slices.Concat(shipped, extra)) }

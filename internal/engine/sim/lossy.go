@@ -3,8 +3,8 @@ package sim
 import (
 	"time"
 
-	"github.com/amoebot-emu/amoebot/internal/adversary"
-	"github.com/amoebot-emu/amoebot/internal/resend"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/engine/resend"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

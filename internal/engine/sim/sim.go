@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/coordinator"
-	"github.com/amoebot-emu/amoebot/internal/actor"
 	"github.com/amoebot-emu/amoebot/internal/engine"
+	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

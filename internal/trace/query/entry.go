@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
 
 // Types are the values of Entry.Type.

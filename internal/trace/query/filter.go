@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
 
 // Range is the numbers from First to Last.

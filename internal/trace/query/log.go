@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
-	"github.com/amoebot-emu/amoebot/internal/model"
-	"github.com/amoebot-emu/amoebot/internal/subject"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	"github.com/amoebot-emu/amoebot/internal/trace"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )

@@ -3,7 +3,7 @@ package query
 import (
 	"strings"
 
-	"github.com/amoebot-emu/amoebot/internal/action"
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 

@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"slices"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/suggest"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
+	"github.com/amoebot-emu/amoebot/particle"
+)
+
+func (c *cli) register(algorithms []particle.Algorithm) error {
+	for _, a := range algorithms {
+		p, err := action.Open(a)
+		if err != nil {
+			return err
+		}
+		if slices.Contains(c.algorithmNames(), p.Name) {
+			return usage("two algorithms are named %q", p.Name)
+		}
+		c.programs = append(c.programs, p)
+	}
+	return nil
+}
+
+func (c *cli) algorithmNames() (names []string) {
+	for _, p := range c.programs {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
+func (c *cli) algorithm(name string) (*action.Program, error) {
+	if i := slices.Index(c.algorithmNames(), name); i >= 0 {
+		return c.programs[i], nil
+	}
+	if err := refuseSynchronous(name); err != nil {
+		return nil, err
+	}
+	return nil, run.Bad(suggest.Unknown("algorithm", name, c.algorithmNames()))
+}
+
+// listSynchronous lists the algorithms that only sweep takes.
+func listSynchronous() (list []listed) {
+	for _, a := range synchronous.Algorithms() {
+		list = append(list, listed{a.Name, a.Summary})
+	}
+	return list
+}
+
+// refuseSynchronous returns an error if name is a synchronous algorithm.
+func refuseSynchronous(name string) error {
+	if synchronous.Find(name) == nil {
+		return nil
+	}
+	return usage("%s is synchronous and has a global view, so no particle can run it; measure it with \"amoebot sweep %[1]s\"", name)
+}

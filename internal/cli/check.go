@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/amoebot-emu/amoebot/internal/search/check"
+)
+
+// checker is one `amoebot check`.
+type checker struct {
+	*cli
+	config    check.Config
+	megabytes uint32
+	timeout   time.Duration
+	dir       func() (string, error)
+	json      bool
+}
+
+var _ = command(func(c *cli) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check ALGORITHM",
+		Short: "Try every schedule and coin flip on every small shape",
+		Long: "Try every schedule, coin flip and rotation on every shape of up to n particles, on the\n" +
+			"model. Report the shortest way to a violation or a stall, or a loop in which a fair\n" +
+			"scheduler can prevent the end for ever. At a limit, say what is covered and exit with 1.",
+		Example: "  amoebot check election-literal -n 3\n  amoebot check line --given-leader -n 5\n" +
+			"  amoebot check election -n 4 --rotations 1 --timeout 10m",
+		Args: cobra.ExactArgs(1),
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	k := &checker{cli: c}
+	flags.IntVarP(&k.config.N, "particles", "n", 3, "the most particles")
+	flags.BoolVar(&k.config.GivenLeader, "given-leader", false, "skip the election: each particle in turn leads")
+	flags.Uint64Var(&k.config.Rotations, "rotations", 0, "try only the first `K` of the 6^n choices of rotations (default all)")
+	flags.Uint64Var(&k.config.MaxStates, "max-states", 0, "stop after so many states (default no limit)")
+	flags.Uint32Var(&k.megabytes, "max-memory", check.DefaultMemory>>20, "stop when the states of one start need more than so many `MiB`")
+	flags.DurationVar(&k.timeout, "timeout", 0, "stop after this time (default no limit)")
+	k.dir = failureDirFlag(flags)
+	flags.BoolVar(&k.json, "json", false, "print the result as one JSON object")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return k.execute(cmd.Context(), args[0]) }
+	return cmd
+})
+
+type checkReport struct {
+	*check.Result
+	Failure *handedBack `json:"failure"`
+	Error   string      `json:"error,omitempty"`
+}
+
+func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
+	if k.config.Program, err = k.algorithm(algorithm); err != nil {
+		return err
+	}
+	if k.megabytes == 0 || k.timeout < 0 {
+		return usage("--max-memory must be at least 1, and --timeout cannot be negative")
+	}
+	dir, err := k.dir()
+	if err != nil {
+		return err
+	}
+	result, err := k.search(ctx)
+	if result == nil {
+		return err
+	}
+	report := checkReport{Result: result}
+	if w := result.Witness; w != nil {
+		var unsaved error
+		report.Failure, unsaved = handBack(w, dir, k.again(result))
+		err = errors.Join(err, unsaved)
+	}
+	if err != nil {
+		report.Error = err.Error()
+	}
+	if err := errors.Join(err, k.print(report)); err != nil || result.OK {
+		return err
+	}
+	return errFailed
+}
+
+func (k *checker) search(ctx context.Context) (*check.Result, error) {
+	if k.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, k.timeout)
+		defer cancel()
+	}
+	k.config.MaxMemory = uint64(k.megabytes) << 20
+	// The limit counts what is in use; this keeps garbage from doubling it.
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(k.config.MaxMemory) + 32<<20))
+	bar := k.newProgress(-1)
+	defer bar.clear()
+	k.config.Progress = func(n int, states uint64) {
+		bar.set(int64(states), func() string { return fmt.Sprintf("%s, %d states", counted(n, "particle"), states) })
+	}
+	return check.Run(ctx, k.config)
+}
+
+// again returns the search that finds a livelock again, since no replay can show that a loop is one.
+func (k *checker) again(r *check.Result) (args []string) {
+	if r.Witness.Loop == 0 {
+		return nil
+	}
+	args = []string{"check", r.Algorithm, "-n", strconv.Itoa(r.Witness.N()), "--max-memory", fmt.Sprint(k.megabytes)}
+	if r.GivenLeader {
+		args = append(args, "--given-leader")
+	}
+	if k.config.Rotations != 0 {
+		args = append(args, "--rotations", fmt.Sprint(k.config.Rotations))
+	}
+	if k.config.MaxStates != 0 {
+		args = append(args, "--max-states", fmt.Sprint(k.config.MaxStates))
+	}
+	return args
+}
+
+func (k *checker) print(r checkReport) error {
+	if k.json {
+		return k.printJSON(r)
+	}
+	var b bytes.Buffer
+	fmt.Fprintf(&b, "%s on model: %s in %.1f s\n", r.Algorithm, counted(r.States, "state"), r.Seconds)
+	for _, size := range r.Sizes {
+		fmt.Fprintln(&b, " ", size)
+	}
+	switch {
+	case r.Failure != nil:
+		fmt.Fprintf(&b, "FAILED %s: %s\n", r.Failure.Violation.Check, r.Failure.Violation.Message)
+		if r.Shortest {
+			r.Failure.print(&b, "The shortest failure has")
+		} else {
+			r.Failure.print(&b, "The shortest failure from one start has")
+		}
+	case !r.OK:
+		fmt.Fprintf(&b, "INCOMPLETE: %s; no violation in what was searched\n", r.Stopped.Explain())
+	case r.AllRotations:
+		fmt.Fprintln(&b, "ok, complete: no violation, stall or livelock under any schedule, coins and rotations")
+	default:
+		fmt.Fprintln(&b, "ok, complete for those rotations only: no violation, stall or livelock under any schedule and coins")
+	}
+	_, err := b.WriteTo(k.stdout)
+	return err
+}

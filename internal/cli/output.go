@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+)
+
+// checkOutput refuses, before any work is done, a file that cannot be written or
+// that is one of the command's other files. An empty name is no file.
+func checkOutput(name string, others ...string) error {
+	if name == "" {
+		return nil
+	}
+	info, statErr := os.Stat(name)
+	for _, other := range others {
+		if other == "" {
+			continue
+		}
+		otherInfo, err := os.Stat(other)
+		if other == "-" {
+			otherInfo, err = os.Stdin.Stat()
+		}
+		if filepath.Clean(name) == filepath.Clean(other) || statErr == nil && err == nil && info.Mode().IsRegular() && os.SameFile(info, otherInfo) {
+			return usage("%s would be overwritten, and the command needs it; choose another name for the output", name)
+		}
+	}
+	if statErr == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil // opening a pipe or a device has effects of its own
+	}
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE, 0o644)
+	if err != nil {
+		return usage("cannot write %w", err)
+	}
+	if err := f.Close(); err != nil || statErr == nil {
+		return err
+	}
+	return os.Remove(name)
+}

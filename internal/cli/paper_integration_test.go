@@ -1,0 +1,16 @@
+//go:build integration
+
+package cli
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestIntegrationQuickPaper(t *testing.T) {
+	assert.Equal(t, map[string]string{
+		"path": "agrees", "ring": "agrees", "election": "agrees", "doubling": "agrees", "subphase-1": "disagrees",
+		"phases": "agrees", "tail": "agrees", "line-work": "agrees", "movement": "agrees", "faults": "agrees",
+	}, measurePaper(t))
+}

@@ -1,0 +1,124 @@
+// Package cli is the command line, with a file for each command: flags in, text
+// out, and every decision left to the packages below.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/particle"
+)
+
+// The exit statuses.
+const (
+	statusOK             = 0
+	statusFailed         = 1
+	statusUsage          = 2
+	statusInfrastructure = 3
+	statusInterrupted    = 130
+)
+
+var (
+	// errFailed is a command's way to say that an algorithm failed, once it has told how.
+	errFailed      = errors.New("the algorithm failed")
+	errInterrupted = errors.New("interrupted")
+)
+
+// Main runs the command line for these algorithms, and exits.
+func Main(algorithms []particle.Algorithm) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		cancel(errInterrupted)
+		// A command may be stuck in an action that never returns.
+		select {
+		case <-signals:
+		case <-time.After(10 * time.Second):
+		}
+		os.Exit(statusInterrupted)
+	}()
+	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, algorithms))
+}
+
+// cli is what every command needs.
+type cli struct {
+	programs       []*action.Program
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	ctx            context.Context // done on Ctrl-C
+}
+
+var commands []func(*cli) *cobra.Command
+
+// command is called by the file that defines one.
+func command(build func(*cli) *cobra.Command) bool {
+	commands = append(commands, build)
+	return true
+}
+
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, algorithms []particle.Algorithm) int {
+	c := &cli{stdin: stdin, stdout: stdout, stderr: stderr, ctx: ctx}
+	root := &cobra.Command{
+		Use:           "amoebot",
+		Short:         "A distributed emulator for programmable matter",
+		Version:       version(),
+		Example:       "  amoebot run\n  amoebot stress election-literal\n  amoebot help run",
+		SilenceErrors: true, SilenceUsage: true,
+	}
+	root.SetFlagErrorFunc(flagError)
+	err := c.register(algorithms)
+	// Until a command has begun, any error is about its usage.
+	begun := false
+	for _, build := range commands {
+		cmd := build(c)
+		body := cmd.RunE
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			begun = true
+			return body(cmd, args)
+		}
+		c.complete(cmd)
+		root.AddCommand(cmd)
+	}
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	if err == nil {
+		err = root.ExecuteContext(ctx)
+	}
+	if err != nil && !errors.Is(err, errFailed) {
+		fmt.Fprintln(stderr, "amoebot:", strings.Join(strings.Fields(err.Error()), " "))
+	}
+	switch {
+	case err == nil:
+		return statusOK
+	case errors.Is(err, errFailed):
+		return statusFailed
+	case errors.Is(err, errInterrupted), errors.Is(err, context.Canceled):
+		return statusInterrupted
+	case !begun, errors.As(err, new(run.BadInput)):
+		return statusUsage
+	}
+	return statusInfrastructure
+}
+
+func usage(format string, args ...any) error { return run.Bad(fmt.Errorf(format, args...)) }
+
+func (c *cli) printJSON(v any) error {
+	e := json.NewEncoder(c.stdout)
+	e.SetEscapeHTML(false)
+	return e.Encode(v)
+}

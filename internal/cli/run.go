@@ -1,0 +1,189 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
+	"github.com/amoebot-emu/amoebot/internal/run"
+)
+
+var _ = command(runCommand)
+
+// runner is one `amoebot run`.
+type runner struct {
+	*cli
+	flags  *pflag.FlagSet
+	args   []string
+	config run.Config
+	// files are those that the run reads or writes; see output.
+	files []string
+
+	start     *startFlags
+	seed      func() uint64
+	atomicity string
+	timeout   time.Duration
+	json      bool
+}
+
+// runPart is a group of flags with what they do. Any of its functions may be nil.
+type runPart struct {
+	// restore may set config.World, in place of a new start.
+	restore func() error
+	// prepare runs once config.World is set.
+	prepare func(ctx context.Context) error
+	// finish runs if prepare has; result is nil if the run never began.
+	finish func(result *run.Result) error
+	// linger runs after the result is printed.
+	linger func(ctx context.Context)
+}
+
+var runParts []func(*runner) runPart
+
+// part is called by the file that defines one; define adds its flags.
+func part(define func(*runner) runPart) bool {
+	runParts = append(runParts, define)
+	return true
+}
+
+func runCommand(c *cli) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run [ALGORITHM]",
+		Short: "Run an algorithm once, and check it",
+		Long: "Run an algorithm once. The default, line, elects a leader and then forms a line.\n" +
+			"Every action is replayed on the sequential model and checked as the run goes.",
+		Example: "  amoebot run\n  amoebot run election -n 1000 --holes 0.2 --seed 7\n" +
+			"  amoebot run --input shape.csv --engine sim --adversary delay:mean=5ms --svg run.svg",
+		Args: cobra.MaximumNArgs(1),
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	r := &runner{cli: c, flags: flags, start: newStartFlags(flags), seed: seedFlag(flags)}
+	flags.StringVar(&r.config.Engine, "engine", run.Engines[0], "nats, sim or model")
+	flags.BoolVar(&r.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
+	flags.StringArrayVar(&r.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
+	flags.StringVar(&r.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
+	flags.DurationVar(&r.timeout, "timeout", 0, "fail if the run takes longer (default no limit)")
+	flags.Uint64Var(&r.config.MaxActions, "max-actions", 0, "fail if the run takes more actions (default no limit)")
+	flags.BoolVar(&r.json, "json", false, "print the result as one JSON object")
+	var parts []runPart
+	for _, define := range runParts {
+		parts = append(parts, define(r))
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		r.args = args
+		return r.execute(cmd.Context(), parts)
+	}
+	return cmd
+}
+
+func parseAtomicity(name string) (relaxed bool, err error) {
+	if name != "atomic" && name != "relaxed" {
+		return false, usage("there is no atomicity %q; choose atomic or relaxed", name)
+	}
+	return name == "relaxed", nil
+}
+
+// output claims a file that the run will write.
+func (r *runner) output(name string) error {
+	err := checkOutput(name, r.files...)
+	r.files = append(r.files, name)
+	return err
+}
+
+func (r *runner) configure(parts []runPart) (err error) {
+	c := &r.config
+	if c.Relaxed, err = parseAtomicity(r.atomicity); err != nil {
+		return err
+	}
+	if r.timeout < 0 {
+		return usage("--timeout %v is negative", r.timeout)
+	}
+	r.files = []string{r.start.input, r.start.graph}
+	for _, p := range parts {
+		if p.restore != nil {
+			if err := p.restore(); err != nil {
+				return err
+			}
+		}
+	}
+	if c.World == nil {
+		if c.Program, err = r.algorithm(append(r.args, "line")[0]); err != nil {
+			return err
+		}
+		c.Seed = r.seed()
+		if c.Shape, c.Graph, err = r.start.load(r.cli, c.Seed); err != nil {
+			return err
+		}
+		if c.World, err = c.Start(); err != nil {
+			return err
+		}
+	}
+	return c.Validate()
+}
+
+func (r *runner) execute(ctx context.Context, parts []runPart) error {
+	err := r.configure(parts)
+	prepared := 0
+	for ; err == nil && prepared < len(parts); prepared++ {
+		if prepare := parts[prepared].prepare; prepare != nil {
+			if err = prepare(ctx); err != nil {
+				break
+			}
+		}
+	}
+	var result *run.Result
+	if err == nil {
+		result, err = r.run(ctx)
+	}
+	for _, p := range parts[:prepared] {
+		if p.finish != nil {
+			if failed := p.finish(result); err == nil {
+				err = failed
+			}
+		}
+	}
+	if result == nil {
+		return errors.Join(err, r.printFailure(err))
+	}
+	if err != nil {
+		result.OK, result.Error = false, err.Error()
+	}
+	if err := errors.Join(err, r.printResult(result)); err != nil {
+		return err
+	}
+	for _, p := range parts {
+		if p.linger != nil {
+			p.linger(ctx)
+		}
+	}
+	if !result.OK {
+		return errFailed
+	}
+	return nil
+}
+
+func (r *runner) run(ctx context.Context) (*run.Result, error) {
+	if r.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, r.timeout)
+		defer cancel()
+	}
+	n := int64(r.config.World.N())
+	bar, tick := r.newProgress(2*n), r.config.Tick
+	defer bar.clear()
+	r.config.Tick = func(o *observer.Observer) {
+		if tick != nil {
+			tick(o)
+		}
+		bar.set(n-int64(o.Candidates)+int64(o.Halted), func() string {
+			return fmt.Sprintf("%d candidates, %d halted, %d actions", o.Candidates, o.Halted, o.Actions)
+		})
+	}
+	return run.Run(ctx, r.config)
+}

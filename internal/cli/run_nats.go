@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"context"
+	"log/slog"
+	"os"
+
+	"github.com/amoebot-emu/amoebot/internal/engine/nats"
+)
+
+var _ = part(func(r *runner) runPart {
+	o, access := &r.config.NATS, newAccessFlags(r.flags)
+	r.flags.IntVar(&o.Hosts, "hosts", 0, "wait for `K` \"amoebot host\" processes on the server, and place the particles on them")
+	processes := r.flags.Int("processes", 0, "start `K` local host processes; as many as there are particles gives each its own")
+	r.flags.DurationVar(&o.Wait, "wait", nats.DefaultWait, "how long to wait for each further host")
+	r.flags.DurationVar(&o.Patience, "patience", nats.DefaultPatience, "how long a host or the server may stay out of reach before the run ends")
+	return runPart{prepare: func(context.Context) (err error) {
+		if r.config.Engine != "nats" {
+			for _, flag := range []string{access.given(), "hosts", "processes", "wait", "patience"} {
+				if r.flags.Changed(flag) {
+					return usage("--%s needs --engine nats, not %s", flag, r.config.Engine)
+				}
+			}
+			return nil
+		}
+		if o.Access, err = access.access(); err != nil {
+			return err
+		}
+		if o.Log = r.logger(slog.LevelInfo); r.flags.Changed("processes") {
+			o.Hosts, o.Launch = *processes, r.launcher(*processes)
+		}
+		return r.checkCluster()
+	}}
+})
+
+func (r *runner) checkCluster() error {
+	if err := exclude(r.flags, "hosts", "processes"); err != nil {
+		return err
+	}
+	o, flag := &r.config.NATS, "hosts"
+	if o.Launch != nil {
+		flag = "processes"
+	}
+	switch n, spread := r.config.World.N(), r.flags.Changed(flag); {
+	case spread && (o.Hosts < 1 || o.Hosts > nats.MaxHosts):
+		return usage("--%s %d is not from 1 to %d", flag, o.Hosts, nats.MaxHosts)
+	case o.Hosts > n:
+		return usage("--%s %d is more than the %d particles", flag, o.Hosts, n)
+	case spread && o.Launch == nil && o.URL == "":
+		return usage("--hosts needs the hosts' server: give --nats URL, or start local hosts with --processes")
+	case o.Launch != nil && os.Getenv(groupVariable) != "":
+		return usage("--processes cannot be used by a process that --processes has started")
+	case r.flags.Changed("wait") && !spread:
+		return usage("--wait needs --hosts or --processes")
+	case o.Wait <= 0:
+		return usage("--wait %v is not positive", o.Wait)
+	case o.Patience < nats.MinPatience || o.Patience > nats.MaxPatience:
+		return usage("--patience %v is not from %v to %v", o.Patience, nats.MinPatience, nats.MaxPatience)
+	}
+	return nil
+}
+
+// logger logs to standard error.
+func (c *cli) logger(level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(c.stderr, &slog.HandlerOptions{Level: level}))
+}

@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/amoebot-emu/amoebot/internal/run"
+)
+
+// printFailure gives --json its object for a run that the infrastructure kept from starting.
+func (r *runner) printFailure(err error) error {
+	w := r.config.World
+	if !r.json || w == nil || errors.As(err, new(run.BadInput)) {
+		return nil
+	}
+	return r.printResult(&run.Result{
+		Algorithm: w.Program.Name, Engine: r.config.Engine, Seed: w.Seed, N: w.N(), Violations: []run.Violation{}, Error: err.Error(), World: w,
+	})
+}
+
+func (r *runner) printResult(result *run.Result) error {
+	if r.json {
+		return r.printJSON(struct {
+			*run.Result
+			Particles []run.Particle `json:"particles"`
+		}{result, result.Particles()})
+	}
+	var b bytes.Buffer
+	row := func(label, format string, args ...any) {
+		fmt.Fprintf(&b, "  %-9s %s\n", label, fmt.Sprintf(format, args...))
+	}
+	w := result.World
+	fmt.Fprintf(&b, "%s on %s: %d particles, seed %d\n", result.Algorithm, result.Engine, result.N, result.Seed)
+	if i := result.Leader; i != nil && w.Graph() {
+		row("leader", "particle %d", *i)
+	} else if i != nil {
+		row("leader", "particle %d at %v", *i, w.Place(*i).Head)
+	}
+	row("actions", "%d in %.2f s", result.Actions, result.Seconds)
+	row("work", "%d", result.Work)
+	if result.Engine != "model" {
+		row("messages", "%d", result.Messages)
+	}
+	if result.Rounds != nil && w.Graph() {
+		row("rounds", "%d", *result.Rounds)
+	} else if result.Rounds != nil {
+		row("rounds", "%d (longest boundary L = %d)", *result.Rounds, result.BoundaryMax)
+	}
+	for _, name := range slices.Sorted(maps.Keys(result.Metrics)) {
+		row(name, "%g", result.Metrics[name])
+	}
+	if result.Diverged != nil {
+		row("relaxed", "%s", result.Diverged.Message)
+	}
+	for _, v := range result.Violations {
+		fmt.Fprintln(&b, "FAILED", describeViolation(v))
+	}
+	if result.OK {
+		fmt.Fprintln(&b, "ok:", strings.Join(checksOf(result, r.config.Relaxed), ", "))
+	} else if len(result.Violations) == 0 {
+		fmt.Fprintln(&b, "NOT FINISHED")
+	}
+	_, err := b.WriteTo(r.stdout)
+	return err
+}
+
+func describeViolation(v run.Violation) string {
+	who := ""
+	if len(v.Particles) > 0 {
+		who = fmt.Sprintf("particles %s, ", strings.Trim(fmt.Sprint(v.Particles), "[]"))
+	}
+	return fmt.Sprintf("%s: %s (%sseed %d)", v.Check, v.Message, who, v.Seed)
+}
+
+// checksOf names the checks that a finished run has passed.
+func checksOf(result *run.Result, relaxed bool) (names []string) {
+	p := result.World.Program
+	if result.Engine != "model" && !relaxed {
+		names = append(names, "replay")
+	}
+	if p.Candidate != nil {
+		names = append(names, "one-leader", "candidate-remains")
+	}
+	for _, c := range p.Invariants {
+		names = append(names, c.Name)
+	}
+	if !result.World.Graph() {
+		names = append(names, "no-collision", "connected")
+	}
+	names = append(names, "all-halted")
+	for _, c := range p.Goals {
+		names = append(names, c.Name)
+	}
+	return names
+}

@@ -1,0 +1,27 @@
+package cli
+
+import (
+	"context"
+	"os"
+
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/viewer/picture"
+)
+
+var _ = part(func(r *runner) runPart {
+	name := r.flags.String("svg", "", "draw the start and the end in `FILE`")
+	return runPart{
+		prepare: func(context.Context) error {
+			if *name != "" && r.config.World.Graph() {
+				return usage("--svg draws the lattice, and a graph has no geometry")
+			}
+			return r.output(*name)
+		},
+		finish: func(result *run.Result) error {
+			if *name == "" || result == nil {
+				return nil
+			}
+			return os.WriteFile(*name, picture.StartAndEnd(result.World), 0o644)
+		},
+	}
+})

@@ -1,0 +1,188 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/search/stress"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// stresser is one `amoebot stress`.
+type stresser struct {
+	*cli
+	flags  *pflag.FlagSet
+	config stress.Config
+
+	seed             func() uint64
+	dir              func() (string, error)
+	access           *accessFlags
+	atomicity, input string
+	json             bool
+}
+
+var _ = command(func(c *cli) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "stress ALGORITHM",
+		Short: "Run an algorithm many times under adversaries, and shrink the first failure",
+		Long: "Run an algorithm on many shapes, seeds and adversaries, on all cores. The first failure\n" +
+			"is shrunk, told as a story and saved as a trace, with the command that reproduces it.",
+		Example: "  amoebot stress election-literal\n  amoebot stress line --runs 500 --engine sim --seed 1\n" +
+			"  amoebot stress election --engine sim --atomicity relaxed --keep-going",
+		Args: cobra.ExactArgs(1),
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	s := &stresser{cli: c, flags: flags}
+	flags.Uint64Var(&s.config.Runs, "runs", 1000, "the number of runs")
+	flags.IntVarP(&s.config.N, "particles", "n", 20, "the most particles in a run")
+	flags.StringSliceVar(&s.config.Shapes, "shape", nil, "draw only from these shapes or graphs (default all that suit the algorithm)")
+	flags.StringVar(&s.input, "input", "", "use the shape in `FILE` for every run; - is standard input")
+	s.seed = seedFlag(flags)
+	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats; sim is the default with --atomicity relaxed")
+	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
+	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "use `NAME[:key=value,…]` in every run, in place of random ones; may be repeated")
+	flags.StringVar(&s.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
+	flags.Uint64Var(&s.config.MaxActions, "max-actions", 0, "fail a run that takes more actions (default 200,000 + 2,000 n²)")
+	flags.DurationVar(&s.config.Timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
+	flags.BoolVar(&s.config.KeepGoing, "keep-going", false, "do all runs and count the failures, instead of stopping at the first")
+	s.dir = failureDirFlag(flags)
+	flags.BoolVar(&s.json, "json", false, "print the result as one JSON object")
+	s.access = newAccessFlags(flags)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return s.execute(cmd.Context(), args[0]) }
+	return cmd
+})
+
+func (s *stresser) configure(algorithm string) (err error) {
+	c := &s.config
+	if c.Program, err = s.algorithm(algorithm); err != nil {
+		return err
+	}
+	if c.Relaxed, err = parseAtomicity(s.atomicity); err != nil {
+		return err
+	}
+	if c.Seed = s.seed(); c.Relaxed && !s.flags.Changed("engine") {
+		c.Engine = "sim"
+	}
+	if c.Timeout < 0 {
+		return usage("--timeout %v is negative", c.Timeout)
+	}
+	if err := exclude(s.flags, "input", "particles", "shape"); err != nil {
+		return err
+	}
+	if s.flags.Changed("input") {
+		err = run.Bad(s.read(s.input, func(r io.Reader) (err error) {
+			c.Input, err = topology.Read(r, s.input)
+			return err
+		}))
+	}
+	if flag := s.access.given(); err == nil && c.Engine == "nats" {
+		c.NATS.Access, err = s.access.access()
+	} else if err == nil && flag != "" {
+		err = usage("--%s needs --engine nats, not %s", flag, c.Engine)
+	}
+	return err
+}
+
+// stressReport adds the first failure to the totals.
+type stressReport struct {
+	*stress.Result
+	First *firstFailure `json:"first_failure"`
+	Error string        `json:"error,omitempty"`
+}
+
+type firstFailure struct {
+	Run uint64 `json:"run"`
+	stress.Case
+	Actions   uint64        `json:"actions"`
+	Violation run.Violation `json:"violation"`
+	Command   string        `json:"command"`
+	Shrunk    *handedBack   `json:"shrunk"`
+}
+
+func (s *stresser) execute(ctx context.Context, algorithm string) error {
+	if err := s.configure(algorithm); err != nil {
+		return err
+	}
+	dir, err := s.dir()
+	if err != nil {
+		return err
+	}
+	bar := s.newProgress(int64(min(s.config.Runs, 1<<62)))
+	s.config.Progress = func(r *stress.Result) {
+		bar.set(int64(r.Runs), func() string { return fmt.Sprintf("%d runs, %d failed", r.Runs, r.Failures) })
+	}
+	result, err := stress.Run(ctx, s.config)
+	if bar.clear(); result == nil {
+		return err
+	}
+	report := stressReport{Result: result}
+	if result.First != nil {
+		var unsaved error
+		report.First, unsaved = s.firstFailure(result.First, dir)
+		err = errors.Join(err, unsaved)
+	}
+	if err != nil {
+		report.Error = err.Error()
+	}
+	if err := errors.Join(err, s.print(report)); err != nil || result.OK {
+		return err
+	}
+	return errFailed
+}
+
+func (s *stresser) firstFailure(f *stress.Failure, dir string) (first *firstFailure, err error) {
+	first = &firstFailure{Run: f.Run, Case: f.Case, Actions: f.Actions, Violation: f.Violation, Command: shellCommand(s.config.Arguments(f.Case, s.input)...)}
+	if f.Witness == nil {
+		return first, nil
+	}
+	var again []string
+	if f.Rerun != nil && f.Rerun.Engine != "nats" { // of a run on nats only the trace is left
+		again = s.config.Arguments(*f.Rerun, s.input)
+	}
+	first.Shrunk, err = handBack(f.Witness, dir, again)
+	return first, err
+}
+
+func (s *stresser) print(r stressReport) error {
+	if s.json {
+		return s.printJSON(r)
+	}
+	var b bytes.Buffer
+	row := func(label string, value any) { fmt.Fprintf(&b, "  %-12s %v\n", label, value) }
+	fmt.Fprintf(&b, "%s on %s, seed %d\n", r.Algorithm, r.Engine, r.Seed)
+	row("runs", fmt.Sprintf("%d, with %d actions, in %.1f s", r.Runs, r.Actions, r.Seconds))
+	row("shapes", strings.Join(slices.Sorted(maps.Keys(r.Shapes)), ", "))
+	row("adversaries", strings.Join(slices.Sorted(maps.Keys(r.Adversaries)), ", "))
+	if s.config.Relaxed {
+		row("relaxed", fmt.Sprintf("%s had an action that the model would not take", counted(r.Diverged, "run")))
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Checks)) {
+		row("failed", fmt.Sprintf("%s in %s", name, counted(r.Checks[name], "run")))
+	}
+	switch f := r.First; {
+	case f != nil:
+		fmt.Fprintf(&b, "FAILED %s\n  in run %d, after %s: %s\n", describeViolation(f.Violation), f.Run, counted(f.Actions, "action"), f.Command)
+		if f.Shrunk != nil {
+			f.Shrunk.print(&b, "Shrunk to")
+		} else {
+			fmt.Fprintf(&b, "The run is too long to shrink and save, or does not repeat.\nReproduce: %s\n", f.Command)
+		}
+	case r.OK:
+		fmt.Fprintln(&b, "ok: no failure")
+	default:
+		fmt.Fprintln(&b, "NOT FINISHED: no failure so far")
+	}
+	_, err := b.WriteTo(s.stdout)
+	return err
+}

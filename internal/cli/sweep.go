@@ -1,0 +1,228 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/study/chart"
+	"github.com/amoebot-emu/amoebot/internal/study/sweep"
+	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
+)
+
+var _ = command(sweepCommand)
+
+// maxSweepRuns keeps the table, which is held in memory, near 1 GB.
+const maxSweepRuns = 10_000_000
+
+// sweeper is one `amoebot sweep`.
+type sweeper struct {
+	*cli
+	flags  *pflag.FlagSet
+	plan   sweep.Plan
+	start  sweep.Start
+	config run.Config
+
+	atomicity, csv, plot, x, y string
+	timeout                    time.Duration
+	json                       bool
+}
+
+func sweepCommand(c *cli) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sweep ALGORITHM",
+		Short: "Run sizes × seeds on all cores, to CSV and a plot",
+		Long: "Run an algorithm many times at each size, and fit an exponent to its growth.\n" +
+			"It also takes the synchronous algorithms. Failed runs are counted and written, but not fitted.",
+		Example: "  amoebot sweep election -n 100,1000 --runs 20 --csv election.csv --plot election.svg\n" +
+			"  amoebot sweep line --given-leader --shape hexagon -n 50,100,200,400\n" +
+			"  amoebot sweep sync-whp --shape cycle -n 100,1000,10000 --runs 1000 --y phases",
+		Args: cobra.ExactArgs(1),
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	s := &sweeper{cli: c, flags: flags}
+	flags.IntSliceVarP(&s.plan.Sizes, "particles", "n", []int{50, 100, 200, 400}, "the sizes")
+	flags.IntVar(&s.plan.Runs, "runs", 20, "the runs of each size")
+	flags.StringVar(&s.start.Shape, "shape", "blob", "a generated shape, or the graph cycle or path; see \"amoebot list\"")
+	flags.Float64Var(&s.start.Holes, "holes", 0, "the probability that a node of the shape is a hole")
+	seed := seedFlag(flags)
+	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats (on an embedded server)")
+	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
+	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
+	flags.StringVar(&s.atomicity, "atomicity", "atomic", "atomic or relaxed")
+	flags.DurationVar(&s.timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
+	flags.Uint64Var(&s.config.MaxActions, "max-actions", 0, "fail a run that takes more actions (default no limit)")
+	flags.IntVar(&s.plan.Workers, "workers", 0, "how many runs go at once (default one on each core)")
+	flags.StringVar(&s.csv, "csv", "", "write a row for each run to `FILE`; - is standard output, in place of the summary")
+	flags.StringVar(&s.plot, "plot", "", "draw the summary in `FILE`.svg, .pdf or .png")
+	flags.StringVar(&s.y, "y", "", "the `COLUMN` to summarise (default work if particles move, else rounds)")
+	flags.StringVar(&s.x, "x", "", "the `COLUMN` to fit against (default boundary_max for an election's rounds, else n)")
+	flags.BoolVar(&s.json, "json", false, "print the summary as one JSON object")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s.plan.Seed = seed()
+		return s.execute(cmd.Context(), args[0])
+	}
+	return cmd
+}
+
+func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
+	if a := synchronous.Find(name); a != nil {
+		for _, flag := range []string{"engine", "given-leader", "adversary", "atomicity", "timeout", "max-actions"} {
+			if s.flags.Changed(flag) {
+				return subject, usage("--%s cannot go with %s, which is synchronous and runs on no engine", flag, name)
+			}
+		}
+		return sweep.Synchronous(a, s.start), nil
+	}
+	if s.config.Program, err = s.algorithm(name); err != nil {
+		for _, a := range synchronous.Algorithms() {
+			err = fmt.Errorf("%w, %s", err, a.Name)
+		}
+		return subject, err
+	}
+	s.config.Relaxed, err = parseAtomicity(s.atomicity)
+	return sweep.Particles(s.config, s.start, s.timeout), err
+}
+
+func (s *sweeper) plotFormat() string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(s.plot), "."))
+}
+
+func (s *sweeper) validate(subject sweep.Subject) error {
+	switch {
+	case len(s.plan.Sizes) == 0:
+		return usage("-n names no size")
+	case s.plan.Runs < 1 || s.plan.Runs > maxSweepRuns/len(s.plan.Sizes):
+		return usage("--runs %d is not from 1 to %d", s.plan.Runs, maxSweepRuns/len(s.plan.Sizes))
+	case s.plan.Workers < 0:
+		return usage("--workers %d is negative", s.plan.Workers)
+	case s.timeout < 0:
+		return usage("--timeout %v is negative", s.timeout)
+	case s.plot != "" && !slices.Contains(chart.Formats, s.plotFormat()):
+		return usage("--plot %s must end in one of .%s", s.plot, strings.Join(chart.Formats, ", ."))
+	case s.csv == "-" && s.json:
+		return usage("--json cannot go with --csv -: both write to standard output")
+	}
+	for _, column := range []string{s.x, s.y} {
+		switch {
+		case column != "" && !subject.Has(column):
+			return usage("there is no column %q; choose one of n, %s", column, strings.Join(subject.Columns, ", "))
+		case column == "rounds" && s.config.Relaxed:
+			return usage("a relaxed run has no sequential order, and so no rounds")
+		case column == "boundary_max" && s.start.Graph() && s.config.Program != nil:
+			return usage("the graph %s has no boundary", s.start.Shape)
+		}
+	}
+	if s.csv == "-" {
+		return checkOutput(s.plot)
+	}
+	if err := checkOutput(s.csv); err != nil {
+		return err
+	}
+	return checkOutput(s.plot, s.csv)
+}
+
+func (s *sweeper) execute(ctx context.Context, name string) error {
+	subject, err := s.subject(name)
+	if err != nil {
+		return err
+	}
+	if err := s.validate(subject); err != nil {
+		return err
+	}
+	defer collectRarely()()
+	bar := s.newProgress(int64(len(s.plan.Sizes) * s.plan.Runs))
+	s.plan.Progress = func(done, total int) {
+		bar.set(int64(done), func() string { return fmt.Sprintf("%d of %d runs", done, total) })
+	}
+	table, err := sweep.Run(ctx, subject, s.plan)
+	if bar.clear(); table == nil || len(table.Rows) == 0 {
+		return err
+	}
+	failures := table.Failures()
+	refused := slices.IndexFunc(failures, func(f sweep.Failure) bool { return f.First.Check == sweep.Refused })
+	if refused >= 0 && failures[refused].Runs == len(table.Rows) {
+		return errors.Join(err, usage("%s", failures[refused].First.Message))
+	}
+	// The runs that finished are kept, whatever ended the sweep.
+	if err := errors.Join(err, s.write(table, err == nil)); err != nil {
+		return err
+	}
+	switch {
+	case len(failures) == 0:
+		return nil
+	case len(failures) == 1 && refused == 0:
+		return usage("%d of %d runs did not begin: %s", failures[0].Runs, len(table.Rows), failures[0].First.Message)
+	}
+	return errFailed
+}
+
+func (s *sweeper) write(t *sweep.Table, complete bool) (err error) {
+	s.chooseColumns(t)
+	summary, to := s.summarise(t, complete), s.stdout
+	if s.csv == "-" {
+		err, to = t.WriteCSV(s.stdout), s.stderr
+	} else if s.csv != "" {
+		err = createWith(s.csv, t.WriteCSV)
+	}
+	if s.plot != "" {
+		err = errors.Join(err, createWith(s.plot, func(w io.Writer) error { return t.Chart(s.x, s.y).Write(w, s.plotFormat()) }))
+	}
+	if s.json {
+		return errors.Join(err, s.printJSON(summary))
+	}
+	return errors.Join(err, summary.print(to))
+}
+
+// chooseColumns picks what the paper measures: work against n where particles
+// move, and otherwise rounds against L.
+func (s *sweeper) chooseColumns(t *sweep.Table) {
+	moves := t.Has("work") && slices.ContainsFunc(t.Rows, func(r sweep.Row) bool { return t.Value(r, "work") > 0 })
+	switch {
+	case s.y != "":
+	case moves:
+		s.y = "work"
+	case s.config.Relaxed:
+		s.y = "actions"
+	default:
+		s.y = "rounds"
+	}
+	switch {
+	case s.x != "":
+	case s.y == "rounds" && !moves && !s.start.Graph():
+		s.x = "boundary_max"
+	default:
+		s.x = "n"
+	}
+}
+
+func createWith(name string, write func(io.Writer) error) error {
+	f, err := os.Create(name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(f), f.Close())
+}
+
+// collectRarely trades memory for speed until its result is called. Short runs
+// keep little alive, so by default the collector would run all the time, and
+// each cycle holds up every core.
+func collectRarely() (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	before := debug.SetGCPercent(400)
+	return func() { debug.SetGCPercent(before) }
+}

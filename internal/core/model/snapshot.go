@@ -1,0 +1,94 @@
+package model
+
+import (
+	"bytes"
+	"encoding/binary"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/lattice"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// A snapshot of a particle is its head and tail, whether it leads and has halted,
+// its memory, and its slots in the order of the lattice directions. It leaves out
+// the rotation and the position in the coin stream, so a search that chooses
+// those itself can compare snapshots.
+const snapshotHeader = 18
+
+// Save appends a snapshot of particle i to b.
+func (w *World) Save(b []byte, i int) []byte {
+	p := &w.particles[i]
+	for _, v := range [...]int32{p.place.Head.X, p.place.Head.Y, p.place.Tail.X, p.place.Tail.Y} {
+		b = binary.LittleEndian.AppendUint32(b, uint32(v))
+	}
+	b = append(append(b, bit(p.Leader), bit(p.Halted)), w.Memory(i)...)
+	size, slots := w.Program.Slot.Size, w.slotsOf(i)
+	if tail := slots[6*size:]; size > 0 && tail[0] == 0 && bytes.Equal(tail[1:], tail[:len(tail)-1]) {
+		slots = slots[:6*size] // zeros, as on nearly every contracted particle
+	}
+	for ; len(slots) > 0; slots = slots[6*size:] {
+		for d := range topology.Dir(6) {
+			b = append(b, slots[int(lattice.Local(p.rotation, d))*size:][:size]...)
+		}
+	}
+	return b
+}
+
+func bit(b bool) byte {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// Load gives particle i the state of a snapshot. If that moves it, call Rebond
+// once all particles are loaded.
+func (w *World) Load(i int, snapshot []byte) (moved bool) {
+	p := &w.particles[i]
+	number := func(k int) int32 { return int32(binary.LittleEndian.Uint32(snapshot[4*k:])) }
+	place := topology.Place{Head: topology.Node{X: number(0), Y: number(1)}, Tail: topology.Node{X: number(2), Y: number(3)}}
+	if moved = place != p.place; moved {
+		w.grid.Set(p.place.Head, lattice.Free)
+		w.grid.Set(p.place.Tail, lattice.Free)
+		p.place = place
+	}
+	p.Leader, p.Halted = snapshot[16] != 0, snapshot[17] != 0
+	rest := snapshot[snapshotHeader:]
+	rest = rest[copy(w.Memory(i), rest):]
+	size, slots := w.Program.Slot.Size, w.slotsOf(i)
+	for ; len(rest) > 0; slots = slots[6*size:] {
+		for d := range topology.Dir(6) {
+			rest = rest[copy(slots[int(lattice.Local(p.rotation, d))*size:][:size], rest):]
+		}
+	}
+	clear(slots)
+	return moved
+}
+
+// Rebond finds all bonds anew from the particles' places.
+func (w *World) Rebond() { w.bond() }
+
+// Turn gives particle i, whose present snapshot is given, another rotation. Its
+// slots keep their lattice directions, and so change their ports.
+func (w *World) Turn(i int, rotation topology.Dir, snapshot []byte) {
+	p := &w.particles[i]
+	if p.rotation == rotation {
+		return
+	}
+	turned := func(dir uint8) uint8 { return lattice.Local(rotation, lattice.Global(p.rotation, dir)) }
+	before := p.links
+	for port := range uint8(ports) {
+		l, to := before[port], port-port%6+turned(port)
+		if l.Shape == action.Head || l.Shape == action.Tail {
+			l.Other = turned(l.Other)
+		}
+		if p.links[to] = l; l.Shape.Bonded() {
+			w.particles[l.Slot/ports].links[l.Slot%ports].Slot = int32(i*ports) + int32(to)
+		}
+	}
+	if p.TailDir != action.NoTail {
+		p.TailDir = turned(p.TailDir)
+	}
+	p.rotation = rotation
+	w.Load(i, snapshot)
+}

@@ -1,0 +1,90 @@
+package observer
+
+import (
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Event takes the next entry of a log whose order is consistent with causality.
+// It does not keep e.
+func (o *Observer) Event(e *pb.Event) {
+	switch {
+	case o.Stopped():
+	case e.Action != nil:
+		o.replay(e.Action)
+	case e.Proposal != nil:
+		o.proposals[e.Proposal.Particle] = e.Proposal.CloneVT()
+	case e.Commit != nil:
+		o.commitProposal(e.Commit)
+	case e.Fault != nil:
+		o.Fault(e.Fault)
+	case e.Violation != nil:
+		o.violated(e.Violation.CloneVT())
+	case e.Delivery != nil:
+		o.emit(e)
+	}
+}
+
+func (o *Observer) commitProposal(c *pb.Commit) {
+	a, passive := o.proposals[c.Mover], o.proposals[c.Passive]
+	if a == nil || c.Handover && passive == nil {
+		o.Fail("replay", []int{int(c.Mover)}, "a movement of particle %d was granted, but never proposed", c.Mover)
+		return
+	}
+	delete(o.proposals, c.Mover)
+	if c.Handover {
+		delete(o.proposals, c.Passive)
+		a.Passive, a.PassiveEffect, a.Clock = c.Passive, passive.Effect, max(a.Clock, passive.Clock)
+	}
+	o.replay(a)
+}
+
+// replay has the model take the action of the same particle, and compares.
+func (o *Observer) replay(a *pb.Action) {
+	w, i, number := o.World, int(a.Particle), o.Actions+1
+	if err := w.Fits(a); err != nil {
+		o.Fail("replay", nil, "action %d: %v", number, err)
+		return
+	}
+	if o.Diverged == nil {
+		s := o.step(a)
+		if s != nil && s.Frame.Matches(a.Effect) && (s.PassiveFrame == nil) == (a.PassiveEffect == nil) &&
+			(s.PassiveFrame == nil || s.Passive == int(a.Passive) && s.PassiveFrame.Matches(a.PassiveEffect)) {
+			o.Commit(s, a.Clock)
+			return
+		}
+		expected := "nothing"
+		if s != nil {
+			expected = o.describe(s.Record(0))
+		}
+		v := violation("replay", []int{i}, "action %d, of particle %d, differs from the sequential model: it did [%s], and the model does [%s]",
+			number, i, o.describe(a), expected)
+		if !o.options.Relaxed {
+			o.violated(v)
+			return
+		}
+		o.Diverged = v
+	}
+	s, err := w.Force(a)
+	if err != nil {
+		o.Fail("no-collision", []int{i}, "action %d, of particle %d: %v", number, i, err)
+		return
+	}
+	o.Commit(s, a.Clock)
+}
+
+func (o *Observer) step(a *pb.Action) *model.Step {
+	w, i := o.World, int(a.Particle)
+	if o.options.RecordedCoins && w.TryCoins(i, a.Effect.Coins) != nil || !o.options.RecordedCoins && w.Try(i) != nil {
+		return w.Prepare(i)
+	}
+	return nil
+}
+
+func (o *Observer) describe(a *pb.Action) string {
+	text := o.World.Program.Describe(a.Effect)
+	if a.PassiveEffect != nil {
+		text += "; its partner: " + o.World.Program.Describe(a.PassiveEffect)
+	}
+	return text
+}

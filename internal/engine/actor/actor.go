@@ -1,0 +1,263 @@
+// Package actor is one particle as a state machine: messages in, messages and
+// log entries out, with no I/O, clock or goroutine. It makes the algorithm's
+// actions atomic by the protocol of docs/bond-protocol.md.
+package actor
+
+import (
+	"bytes"
+	"math"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+const ports = action.Ports
+
+// Outbox takes what an actor puts out. The arguments are valid only during the
+// call. An entry must be in the log before any later message arrives.
+type Outbox interface {
+	Send(*pb.Message)
+	Log(*pb.Event)
+}
+
+// Config is the same for all actors of a run.
+type Config struct {
+	Program *action.Program
+	// Relaxed lets an action without a movement commit on whatever copies are at hand.
+	Relaxed bool
+	// Corrupt, if set, may overwrite the memory after each action, and reports whether it did.
+	Corrupt func(particle int32, clock uint64, memory []byte) bool
+}
+
+// Desk is the scratch space of a call to an actor. It holds nothing between
+// calls, so actors may take turns at one.
+type Desk struct {
+	out     Outbox
+	frame   action.Frame
+	message pb.Message
+	event   pb.Event
+	action  pb.Action
+	effect  pb.Effect
+}
+
+// NewDesk returns a desk that puts out to out.
+func NewDesk(p *action.Program, out Outbox) *Desk {
+	d := &Desk{out: out}
+	d.frame.Init(p)
+	return d
+}
+
+// Actor is one particle.
+type Actor struct {
+	config *Config
+	id     int32 // for addresses and tie-breaks; the algorithm never sees it
+	seed   uint64
+	graph  bool
+
+	self   action.Self
+	memory []byte
+	slots  []byte // its own twelve, then its copies of those that face them
+	links  [ports]action.Link
+	bonds  [ports]bond
+
+	clock    uint64
+	since    uint64 // the priority of its own next action, or none
+	priority uint64 // that, or an older one lent by an offer
+	reads    uint16 // the ports on which the next action needs one share
+	writes   uint16 // and both
+	burst    uint8  // actions since the last flush
+	failed   bool
+
+	mover
+}
+
+const none = math.MaxUint64
+
+// idBits leaves room in a priority for more particles than a shape may have.
+const idBits = 26
+
+// maxBurst bounds how long a busy particle keeps its changes from its neighbours.
+const maxBurst = 4
+
+// New returns the actor that s describes.
+func New(c *Config, s *pb.Spawn) *Actor {
+	p := c.Program
+	a := &Actor{
+		config: c, id: s.Id, seed: s.Seed, graph: s.Graph, since: none, priority: none,
+		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Halted: s.State.GetHalted()},
+		memory: action.Bytes(p.Memory.Size), slots: action.NewSlots(p, 2*ports),
+	}
+	copy(a.memory, s.State.GetMemory())
+	copy(a.slots, s.State.GetSlots())
+	if s.Expanded {
+		a.self.TailDir = uint8(s.TailDir)
+	}
+	for port := range a.links {
+		if a.links[port].Slot = int32(ports + port); s.Graph {
+			a.links[port].Shape = action.Absent
+		}
+	}
+	action.Outline(&a.links, a.self.TailDir)
+	for _, known := range s.Bonds {
+		b := a.learn(known, 0)
+		switch b.told = a.self.Halted; {
+		case a.self.Halted:
+		case b.halted:
+			b.shares = 2
+		default:
+			b.shares = 1
+		}
+	}
+	return a
+}
+
+// Receive takes one message, which must be Valid. Call Step after one or more.
+func (a *Actor) Receive(d *Desk, m *pb.Message) {
+	a.clock = max(a.clock, m.Clock)
+	switch m.Kind {
+	case pb.Message_GRANT:
+		a.granted(d, m.Movement)
+	case pb.Message_REFUSE:
+		a.refused(m.Movement)
+	case pb.Message_JOIN:
+		a.joining = append(a.joining, m.CloneVT())
+	default:
+		a.receiveOnBond(d, m)
+	}
+}
+
+// Step commits what it can, and sends what is due. It reports whether another
+// Step would get further without a message.
+//
+// If generous, it shows each action to its neighbours and hands over the changed
+// bonds before the next. That costs messages, and allows every interleaving.
+func (a *Actor) Step(d *Desk, generous bool) (more bool) {
+	if a.failed {
+		return false
+	}
+	if a.waiting != free {
+		if a.wait(d); a.waiting != free {
+			return false
+		}
+	}
+	a.admit()
+	ready := a.plan(d)
+	for ready && (a.burst == 0 || !generous && a.mayBurst(d)) {
+		if a.execute(d); a.waiting != free || a.failed {
+			return a.waiting == expanding && a.ownsAll()
+		}
+		ready = a.plan(d)
+	}
+	a.flush(d, generous)
+	return ready && a.holdsEnough()
+}
+
+// mayBurst reports whether the planned action may go before the last one is flushed.
+// An offer may not: a neighbour that has not heard of a new bond cannot ask for
+// it, and might be what the passive particle is waiting for.
+func (a *Actor) mayBurst(d *Desk) bool {
+	return a.burst < maxBurst && !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover())
+}
+
+func (a *Actor) view(d *Desk) *action.Frame {
+	f := &d.frame
+	f.Self, f.Stored, f.Slots, f.Links, f.Graph = a.self, a.memory, a.slots, &a.links, a.graph
+	f.Coins = action.Coins(a.seed, a.id, a.self.Draws)
+	return f
+}
+
+// plan runs the next action on the copies at hand, notes which shares it needs,
+// and reports whether it can commit now.
+func (a *Actor) plan(d *Desk) bool {
+	a.reads, a.writes = 0, 0
+	if a.offer != nil {
+		return a.planPassive()
+	}
+	f := a.view(d)
+	if a.self.Halted || !f.Run() {
+		a.since, a.priority = none, none
+		return false
+	}
+	if a.since == none {
+		a.since = (a.clock+1)<<idBits | uint64(a.id)
+	}
+	a.priority = a.since
+	if f.Move.Handover() && a.bonds[f.Move.Port].halted {
+		f.Fail(action.HaltedPartner(f.Move))
+	}
+	if f.Move.Kind != pb.Move_NONE {
+		// A movement changes the particle's shape, which is part of every bond.
+		a.writes = 1<<ports - 1
+		return a.holdsEnough() && a.settled() && (!f.Move.Handover() || !a.contested(a.priority))
+	}
+	if !a.config.Relaxed {
+		a.reads, a.writes = uint16(f.Read), uint16(f.Written|f.Written>>ports)&(1<<ports-1)
+	}
+	return a.holdsEnough()
+}
+
+// execute commits the planned action, or proposes it if it moves.
+func (a *Actor) execute(d *Desk) {
+	a.burst++
+	a.clock++
+	switch f := &d.frame; {
+	case a.offer != nil:
+		a.proposePassive(d)
+	case f.Move.Kind != pb.Move_NONE:
+		a.propose(d)
+	default:
+		a.log(d, f.Effect(&d.effect), true)
+		if a.failed = f.Failure != ""; !a.failed {
+			a.commit(f)
+			a.committed(d)
+		}
+	}
+}
+
+// commit applies the frame's outcome to the copies.
+func (a *Actor) commit(f *action.Frame) {
+	a.self = f.Commit()
+	for port := range a.bonds {
+		if b := &a.bonds[port]; a.links[port].Shape.Bonded() {
+			b.unsent |= change(f.Written >> port & 1)
+			if f.Written>>(ports+port)&1 != 0 {
+				b.unsent, b.written = b.unsent|theirs, true
+			}
+		}
+	}
+}
+
+// committed follows an action of this particle's own, once it is in the log.
+func (a *Actor) committed(d *Desk) {
+	a.since = none
+	if a.self.Halted {
+		a.tellCoordinator(d, pb.Message_HALT, nil)
+	} else if a.config.Corrupt != nil && a.config.Corrupt(a.id, a.clock, a.memory) {
+		d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: "corrupt", Particle: a.id, Memory: bytes.Clone(a.memory)}})
+	}
+}
+
+func (a *Actor) log(d *Desk, e *pb.Effect, final bool) {
+	d.action.Particle, d.action.Clock, d.action.Effect = a.id, a.clock, e
+	if d.event.Action, d.event.Proposal = &d.action, nil; !final {
+		d.event.Action, d.event.Proposal = nil, &d.action
+	}
+	d.out.Log(&d.event)
+}
+
+func (a *Actor) message(d *Desk, kind pb.Message_Kind, to int32) *pb.Message {
+	a.clock++
+	d.message = pb.Message{Kind: kind, From: a.id, To: to, Clock: a.clock}
+	return &d.message
+}
+
+func (a *Actor) tellCoordinator(d *Desk, kind pb.Message_Kind, mv *pb.Movement) {
+	m := a.message(d, kind, pb.Coordinator)
+	m.Movement = mv
+	d.out.Send(m)
+}
+
+func (a *Actor) slot(bit uint8) []byte {
+	size := a.config.Program.Slot.Size
+	return a.slots[int(bit)*size:][:size]
+}

@@ -1,0 +1,186 @@
+package actor
+
+import (
+	"bytes"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// A handover moves one node from a giver to a taker. The mover, holding all its
+// shares, sends an OFFER. The passive particle gathers its own shares and asks the
+// coordinator for both. The node's bonds go to the taker with their shares, so
+// the neighbours there can commit nothing on them until the taker has written.
+
+// offer is a handover that this particle has been asked to take part in.
+type offer struct {
+	port     uint8
+	priority uint64
+	*pb.Movement
+}
+
+// between returns the ports by which the two particles of a handover are bonded
+// after it, for the one that makes move. The first bond is at the node that
+// changes hands; the second, if any, joins the two nodes that do not.
+func between(move action.Move, f *action.Frame) []uint8 {
+	toTaker, toGiver := action.Opposite(move.Port), f.Links[move.Port].Other
+	if !move.Grows() {
+		toTaker, toGiver = move.Port%6, action.OtherAt(move.Port, f.Self.TailDir)
+	}
+	bonds := []uint8{toGiver}
+	switch (toGiver + 6 - toTaker) % 6 {
+	case 1:
+		bonds = append(bonds, 6+(toTaker+2)%6)
+	case 5:
+		bonds = append(bonds, 6+(toTaker+4)%6)
+	}
+	if !move.Grows() {
+		for i, port := range bonds {
+			bonds[i] = action.Opposite(port)
+		}
+	}
+	return bonds
+}
+
+// bequeath describes the giver's other bonds at the node that changes hands, as
+// its action leaves them and in the taker's directions.
+func (a *Actor) bequeath(f *action.Frame) (bonds []*pb.Bond) {
+	via := f.Move.Port
+	translate := func(dir uint8) uint32 { return uint32(action.Translate(dir, via, a.bonds[via].peerPort)) }
+	for dir := range uint8(6) {
+		port := via/6*6 + dir
+		if l, b := a.links[port], &a.bonds[port]; l.Shape.Bonded() && port != via {
+			known := &pb.Bond{
+				Port: translate(dir), Peer: b.peer, PeerPort: uint32(b.peerPort), Shape: uint32(l.Shape),
+				Slot:   bytes.Clone(f.Current(int(ports + port))),
+				Halted: b.halted, Written: b.written || f.Written>>(ports+port)&1 != 0,
+			}
+			if l.Shape != action.Contracted {
+				known.Other = translate(l.Other)
+			}
+			bonds = append(bonds, known)
+		}
+	}
+	return bonds
+}
+
+// inherit takes over bonds with both their shares.
+func (a *Actor) inherit(bonds []*pb.Bond, epoch uint64) {
+	for _, known := range bonds {
+		b := a.learn(known, epoch)
+		if b.shares, b.unsent = 2, mine|shape; b.written {
+			b.unsent |= theirs
+		}
+	}
+}
+
+func (a *Actor) sendOffer(d *Desk) {
+	f := &d.frame
+	mv := &pb.Movement{Move: a.proposal.Move, MoverJoins: a.joins}
+	for port := range a.bonds {
+		if b := &a.bonds[port]; a.links[port].Shape.Bonded() && b.peer == a.bonds[f.Move.Port].peer {
+			mv.Slots = append(mv.Slots, &pb.Slot{Port: uint32(b.peerPort), Value: f.Current(ports + port)})
+		}
+	}
+	if !f.Move.Grows() {
+		mv.Bonds = a.bequeath(f)
+	}
+	a.waiting, a.cancelled = offering, false
+	m := a.onBond(d, f.Move.Port, 0)
+	m.Kind, m.Priority, m.Movement = pb.Message_OFFER, a.priority, mv
+	d.out.Send(m)
+}
+
+// offered keeps the oldest offer, and declines any other.
+func (a *Actor) offered(port uint8, m *pb.Message) {
+	if a.self.Halted || a.waiting != free || a.offer != nil && a.offer.priority < m.Priority {
+		a.bonds[port].unsent |= decline
+		return
+	}
+	if a.offer != nil {
+		a.decline()
+	}
+	a.offer = &offer{port, m.Priority, m.Movement.CloneVT()}
+	for _, s := range a.offer.Slots {
+		s.Port = uint32(a.wire(uint8(s.Port)))
+	}
+}
+
+func (a *Actor) decline() {
+	a.bonds[a.offer.port].unsent |= decline
+	a.offer = nil
+}
+
+func (a *Actor) declined(mv *pb.Movement) {
+	if a.waiting == offering {
+		a.waiting, a.joinsDue = free, max(a.joinsDue, mv.MoverJoins)
+	}
+}
+
+// planPassive is plan for the passive side: it needs every share that the mover does not hold.
+func (a *Actor) planPassive() bool {
+	a.priority, a.writes = min(a.since, a.offer.priority), 1<<ports-1
+	for _, s := range a.offer.Slots {
+		a.writes &^= 1 << s.Port
+	}
+	return a.holdsEnough() && a.settled()
+}
+
+func (a *Actor) proposePassive(d *Desk) {
+	f, o := a.view(d), a.offer
+	f.RunPassive(action.MoveOf(o.Move).Counterpart(o.port), o.Slots)
+	a.remember(f)
+	a.log(d, a.proposal, false)
+	mover := a.bonds[o.port].peer
+	if a.failed = f.Failure != ""; a.failed {
+		d.out.Log(&pb.Event{Commit: &pb.Commit{Mover: mover, Handover: true, Passive: a.id}})
+		return
+	}
+	a.waiting = asking
+	a.tellCoordinator(d, pb.Message_MOVE, &pb.Movement{Move: o.Move, Mover: mover, MoverJoins: o.MoverJoins, PassiveJoins: a.joins})
+}
+
+// accept carries out the passive side of a granted handover. The mover keeps the
+// shares of the bonds between the two, and is the first to write on them.
+func (a *Actor) accept(d *Desk, f *action.Frame, epoch uint64) {
+	o, via := a.offer, a.bonds[a.offer.port]
+	mv := &pb.Movement{Epoch: epoch}
+	if !f.Move.Grows() {
+		mv.Bonds = a.bequeath(f)
+	}
+	m := a.message(d, pb.Message_ACCEPT, via.peer)
+	m.FromPort, m.ToPort, m.Epoch, m.Movement = uint32(a.wire(o.port)), uint32(via.peerPort), via.epoch, mv
+	shared := between(f.Move, f)
+	a.commit(f)
+	a.shift(f, epoch)
+	a.inherit(o.Bonds, epoch)
+	translate := func(dir uint8) uint8 { return action.Translate(dir, o.port, via.peerPort) }
+	for i, port := range shared {
+		known := &pb.Bond{
+			Port: uint32(action.Opposite(translate(port))), Peer: a.id, PeerPort: uint32(a.wire(port)),
+			Shape: uint32(action.ShapeAt(port, a.self.TailDir)), Slot: a.slot(port),
+		}
+		if f.Move.Grows() {
+			known.Other = uint32(translate(action.OtherAt(port, a.self.TailDir)))
+		} else {
+			known.Port += uint32(6 * i) // the second bond is on the mover's tail
+		}
+		mv.Bonds = append(mv.Bonds, known)
+		a.links[port].Shape, a.bonds[port] = action.Contracted, bond{epoch: epoch, peer: unknown}
+	}
+	d.out.Send(m)
+	a.offer = nil
+}
+
+// accepted carries out the mover's side.
+func (a *Actor) accepted(d *Desk, mv *pb.Movement) {
+	if a.waiting != offering {
+		return
+	}
+	a.waiting = free
+	f := a.recall(d)
+	a.commit(f)
+	a.shift(f, mv.Epoch)
+	a.inherit(mv.Bonds, mv.Epoch)
+	a.committed(d)
+}

@@ -1,0 +1,171 @@
+// Package nats is the nats engine: a goroutine for each particle, and
+// nothing between them but NATS.
+//
+// A run has a hub, process 0, with the coordinator and the observer, and one or
+// more hosts with the particles. Each keeps a log, which the hub merges. The hosts
+// are processes that Serve, or else there is one beside the hub.
+package nats
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/amoebot-emu/amoebot/internal/engine"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Protocol is the version of all that processes send each other. Raise it with
+// any change to a .proto file or to the bond protocol that an older host would misread.
+const Protocol = 1
+
+// The defaults and limits of Options.
+const (
+	DefaultPatience = 10 * time.Second
+	MinPatience     = 500 * time.Millisecond
+	MaxPatience     = 24 * time.Hour
+	DefaultWait     = 30 * time.Second
+	MaxHosts        = 4096
+)
+
+// Options say where a run takes place.
+type Options struct {
+	// Access names the NATS server; without a URL the run has an embedded one.
+	link.Access
+	// RunID is the run's token in its subjects; random if empty.
+	RunID string
+	// Hosts is how many other processes run the particles; 0 for this one.
+	Hosts int
+	// Launch, if set, starts those hosts, as the given group. It calls lost if one
+	// ends before stop is called.
+	Launch func(access link.Access, group string, lost func(error)) (stop func(), err error)
+	// Wait is how long to wait for each further host; 0 for DefaultWait.
+	Wait time.Duration
+	// Patience is how long a host or the server may stay out of reach; 0 for DefaultPatience.
+	Patience time.Duration
+	// Log and Meter may be nil.
+	Log   *slog.Logger
+	Meter *Meter
+}
+
+// NewRunID returns a random RunID.
+func NewRunID() string { return strings.ToLower(rand.Text()[:8]) }
+
+// Run runs the job.
+func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outcome, err error) {
+	options.Log, options.Meter = cmp.Or(options.Log, slog.New(slog.DiscardHandler)), cmp.Or(options.Meter, new(Meter))
+	w := job.Observer.World
+	terms := &pb.Invitation{
+		Call: &pb.Call{Protocol: Protocol, Algorithm: w.Program.Signature()},
+		Run:  cmp.Or(options.RunID, NewRunID()), Key: link.NewKey(), Hosts: uint32(max(options.Hosts, 1)), Seed: w.Seed,
+		Patience: int64(cmp.Or(options.Patience, DefaultPatience)), Relaxed: job.Relaxed, Deliveries: job.Deliveries,
+		Lossy: job.Adversaries.Lossy(), Adversaries: job.Specs,
+	}
+	if err := checkTerms(terms); err != nil {
+		return out, err
+	}
+	server, err := open(options)
+	if err != nil {
+		return out, err
+	}
+	defer server.Close()
+	conn, err := options.Meter.connect(server, options.Log, "amoebot coordinator "+terms.Run)
+	if err != nil {
+		return out, err
+	}
+	defer conn.Close()
+	h := newHub(server, conn, newPlan(terms), job, options.Meter)
+	options.Meter.Started.Add(1)
+	defer options.Meter.add(w.N(), h.hosts)()
+	if options.Hosts == 0 {
+		out, err = h.runHere(ctx, server)
+	} else {
+		out, err = h.runOnHosts(ctx, &recruiter{options, server, conn, terms, h.failed})
+	}
+	if n := server.Counters.Malformed.Load(); n > 0 {
+		options.Log.Warn("dropped malformed or foreign messages", "count", n)
+	}
+	if err != nil && errors.Is(ctx.Err(), context.Canceled) {
+		err = context.Cause(ctx) // a signal may have reached the hosts first
+	}
+	return out, h.explain(err)
+}
+
+func checkTerms(v *pb.Invitation) error {
+	switch patience := time.Duration(v.Patience); {
+	case !subject.Token(v.Run):
+		return fmt.Errorf("%q cannot be the id of a run", v.Run)
+	case v.Hosts < 1 || v.Hosts > MaxHosts:
+		return fmt.Errorf("a run has 1 to %d hosts, not %d", MaxHosts, v.Hosts)
+	case patience < MinPatience || patience > MaxPatience:
+		return fmt.Errorf("a patience of %v is not from %v to %v", patience, MinPatience, MaxPatience)
+	}
+	return nil
+}
+
+func open(options Options) (*link.Server, error) {
+	if options.URL == "" && options.Launch != nil {
+		return link.OpenLocal(rand.Text())
+	}
+	return link.Open(options.Access)
+}
+
+// runHere runs all particles in this process, on a connection of their own.
+func (h *hub) runHere(ctx context.Context, server *link.Server) (out engine.Outcome, err error) {
+	conn, err := server.Connect("amoebot particles " + h.run)
+	if err != nil {
+		return out, err
+	}
+	defer conn.Close()
+	w := h.job.Observer.World
+	h.hostOf = Place(w, 1)
+	here := new(host)
+	here.populate(h.plan, link.New(server, conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
+	defer here.stop()
+	defer here.link.Close()
+	defer h.link.Close()
+	h.began = time.Now()
+	// The flush saves the first packets from being lost and resent.
+	if err := cmp.Or(h.listen(), here.link.Start(), h.conn.Flush(), conn.Flush()); err != nil {
+		return out, err
+	}
+	h.disturb(h.job.Adversaries, h.seed)
+	here.begin()
+	return h.observe(ctx)
+}
+
+// runOnHosts finds hosts, and runs the particles there.
+func (h *hub) runOnHosts(ctx context.Context, r *recruiter) (out engine.Outcome, err error) {
+	group := Everyone
+	if r.Launch != nil {
+		group = NewRunID()
+		stop, err := r.Launch(r.server.Access(), group, h.failed.set)
+		if err != nil {
+			return out, err
+		}
+		defer stop()
+	}
+	hosts, err := r.find(ctx, group)
+	if err != nil {
+		return out, err
+	}
+	for _, host := range hosts {
+		h.names = append(h.names, host.Name)
+	}
+	h.hostOf = Place(h.job.Observer.World, h.hosts)
+	setups := h.setups()
+	defer h.link.Close()
+	if err := h.listen(); err != nil {
+		return out, err
+	}
+	defer h.link.Leave("the run is over")
+	defer r.invite(ctx, h.link, hosts, setups)()
+	return h.observe(ctx)
+}

@@ -1,0 +1,106 @@
+package nats
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/actor"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// guest is one run on a process that serves, from the invitation until it is forgotten.
+type guest struct {
+	*plan
+	terms   *pb.Invitation
+	program *action.Program
+	link    *link.Link
+	failed  failure
+	setups  chan []byte
+	host    host
+	ready   atomic.Pointer[time.Time] // when host was complete
+
+	// Only for the link's goroutine.
+	begun bool
+	setup []byte
+	early []*pb.Packet // from hosts that have had the word to begin sooner
+}
+
+func (g *guest) deliver(k *pb.Packet) {
+	switch {
+	case g.begun:
+		g.host.deliver(k)
+	case k.From != 0:
+		g.early = append(g.early, k.CloneVT())
+	case len(k.Setup) > 0 && uint64(len(g.setup)+len(k.Setup)) <= g.terms.SetupBytes:
+		if g.setup = append(g.setup, k.Setup...); uint64(len(g.setup)) == g.terms.SetupBytes {
+			g.setups <- g.setup
+		}
+	case k.Start != nil && g.ready.Load() != nil:
+		g.begin(time.Unix(0, k.Start.Began))
+	default:
+		g.link.Malformed.Add(1)
+	}
+}
+
+func (g *guest) begin(began time.Time) {
+	// The run began after this host was ready, and before now. A clock that says otherwise is wrong.
+	g.began = time.Now()
+	if late := time.Since(began); late > 0 && late < time.Since(*g.ready.Load()) {
+		g.began = g.began.Add(-late)
+	}
+	for _, k := range g.early {
+		g.host.deliver(k)
+	}
+	g.begun, g.setup, g.early = true, nil, nil
+	g.host.begin()
+}
+
+// stay returns why the run is over for this host.
+func (g *guest) stay(ctx context.Context, meter *Meter, begins func(particles int)) error {
+	for {
+		select {
+		case <-ctx.Done():
+			return errors.New("it was told to stop")
+		case err := <-g.failed:
+			return err
+		case setup := <-g.setups:
+			if err := g.populate(setup, meter); err != nil {
+				return err
+			}
+			defer g.host.stop()
+			defer meter.add(g.host.count, 0)()
+			begins(g.host.count)
+			now := time.Now()
+			g.ready.Store(&now)
+			g.link.Tell(0, &pb.Packet{Start: &pb.Start{}})
+		}
+	}
+}
+
+func (g *guest) populate(setup []byte, meter *Meter) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", errSetup, cause)
+		}
+	}()
+	spawns, start, err := g.readSetup(setup, g.link.Self)
+	if err != nil {
+		return err
+	}
+	set, err := adversary.Build(g.terms.Adversaries, adversary.Env{Engine: "nats", Seed: g.seed, Program: g.program, N: len(g.hostOf), Start: start})
+	if err != nil {
+		return err
+	}
+	g.host.meter = meter
+	g.host.populate(g.plan, g.link, &actor.Config{Program: g.program, Relaxed: g.terms.Relaxed, Corrupt: set.Corrupt}, set, func(int) (next *pb.Spawn) {
+		next, spawns = spawns[0], spawns[1:]
+		return next
+	})
+	return nil
+}

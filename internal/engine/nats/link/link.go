@@ -1,0 +1,290 @@
+// Package link joins the processes of a run over core NATS, which delivers at
+// most once: between each pair of them it numbers, acknowledges and resends.
+package link
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
+	"github.com/amoebot-emu/amoebot/internal/engine/resend"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// Config is one process's end of a run.
+type Config struct {
+	Run string
+	// Key is the run's NewKey.
+	Key       uint32
+	Self      int
+	Processes int
+	// Patience is how long another process may be silent before Fail gets a *Lost.
+	Patience time.Duration
+	// Lossy makes the link look for losses more often.
+	Lossy bool
+	// Deliver receives each packet once, in its sender's order, from one goroutine.
+	// It may keep the packet's bytes but not the packet, and must not block.
+	Deliver func(*pb.Packet)
+	// Fail must not block either.
+	Fail func(error)
+}
+
+// NewKey returns a number that tells a run's packets from anything else on its subjects.
+func NewKey() uint32 { return 1 + rand.Uint32N(1<<31) }
+
+// Link is a process's streams to and from every process of the run, itself included.
+type Link struct {
+	Config
+	*Counters
+	// Tick is how often the link acknowledges and looks for losses.
+	Tick time.Duration
+	// Part is how many bytes of a log or a setup fit in a packet.
+	Part int
+
+	server        *Server
+	conn          *nats.Conn
+	subscriptions []*nats.Subscription
+	began         time.Time
+	kick          chan struct{}
+	done          chan struct{}
+	workers       sync.WaitGroup
+	copies        atomic.Pointer[func(packet []byte) int]
+
+	out     sync.Mutex
+	blank   []byte
+	senders []resend.Sender[parcel]
+
+	in        sync.Mutex
+	receivers []resend.Receiver[[]byte]
+	heard     []bool // since watch last looked
+	packet    pb.Packet
+	ordered   [][]byte
+	ackSoon   atomic.Bool
+	beatSoon  atomic.Bool
+}
+
+// parcel is an encoded packet with its subject.
+type parcel struct {
+	subject string
+	data    []byte
+}
+
+// New returns a link on a connection to s, which other links may share. Nothing
+// is sent or delivered before Start.
+func New(s *Server, conn *nats.Conn, c Config) *Link {
+	l := &Link{
+		Config: c, Counters: s.Counters, server: s, conn: conn, began: time.Now(), kick: make(chan struct{}, 1), done: make(chan struct{}),
+		senders: make([]resend.Sender[parcel], c.Processes), receivers: make([]resend.Receiver[[]byte], c.Processes),
+		heard: make([]bool, c.Processes),
+	}
+	const envelope = 64
+	l.Part = int(min(max(conn.MaxPayload()-envelope, envelope), 64<<10))
+	least, ticksToLoss := 5*time.Millisecond, time.Duration(8)
+	if c.Lossy {
+		least, ticksToLoss = time.Millisecond, 3
+	}
+	// Many processes may share few cores, which their timers alone could fill.
+	l.Tick = min(max(least, time.Duration(c.Processes)*least/8), 50*time.Millisecond)
+	for i := range l.senders {
+		l.senders[i].Wait = ticksToLoss * l.Tick
+	}
+	return l
+}
+
+// Start begins to deliver and to send. What comes before the server knows of the
+// subscription is a loss like any other.
+func (l *Link) Start() error {
+	if err := l.subscribe(subject.Inbox(l.Run, l.Self), l.receive); err != nil {
+		return err
+	}
+	l.workers.Go(l.write)
+	l.workers.Go(l.watch)
+	return nil
+}
+
+// Answer replies with data to every request on a subject.
+func (l *Link) Answer(subject string, data []byte) error {
+	return l.subscribe(subject, func(m *nats.Msg) { _ = m.Respond(data) }) // the asker can ask again
+}
+
+func (l *Link) subscribe(subject string, handle nats.MsgHandler) error {
+	s, err := l.conn.Subscribe(subject, handle)
+	if err != nil {
+		return fmt.Errorf("cannot subscribe on %v: %w", l.server, err)
+	}
+	l.subscriptions = append(l.subscriptions, s)
+	return nil
+}
+
+// Disturb has copies say how many times each packet goes out from now on.
+func (l *Link) Disturb(copies func(packet []byte) int) { l.copies.Store(&copies) }
+
+// Close ends the link. A delivery under way may still finish.
+func (l *Link) Close() {
+	close(l.done)
+	for _, s := range l.subscriptions {
+		_ = s.Unsubscribe() // it fails only if the connection is closed
+	}
+	l.workers.Wait()
+}
+
+// Backlog returns how many packets are not acknowledged yet.
+func (l *Link) Backlog() (n int) {
+	l.out.Lock()
+	defer l.out.Unlock()
+	for i := range l.senders {
+		n += l.senders[i].Backlog()
+	}
+	return n
+}
+
+// Send queues p for process to, on the given subject. It never blocks, and keeps
+// neither argument.
+func (l *Link) Send(to int, subject []byte, p *pb.Packet) {
+	l.out.Lock()
+	s := &l.senders[to]
+	p.From, p.Seq, p.Key = uint32(l.Self), s.Next(), l.Key+uint32(to)
+	size := len(subject) + p.SizeVT()
+	if size > len(l.blank) { // one allocation serves many small packets
+		l.blank = make([]byte, max(size, 8<<10))
+	}
+	b := l.blank[:size:size]
+	l.blank = l.blank[size:]
+	_, _ = p.MarshalToSizedBufferVT(b) // it fails for no value
+	n := copy(b, subject)
+	s.Add(parcel{unsafe.String(&b[0], n), b[n:]}, len(b))
+	l.out.Unlock()
+	l.wake()
+}
+
+// Tell is Send for a packet about the run itself.
+func (l *Link) Tell(to int, p *pb.Packet) { l.Send(to, []byte(subject.Link(l.Run, to, l.Self)), p) }
+
+// unnumbered encodes a packet that is not resent.
+func (l *Link) unnumbered(to int, p *pb.Packet) parcel {
+	p.From, p.Key = uint32(l.Self), l.Key+uint32(to)
+	data, _ := p.MarshalVT() // it fails for no value
+	return parcel{subject.Link(l.Run, to, l.Self), data}
+}
+
+func (l *Link) wake() {
+	select {
+	case l.kick <- struct{}{}:
+	default:
+	}
+}
+
+func (l *Link) write() {
+	ticker := time.NewTicker(l.Tick)
+	defer ticker.Stop()
+	var due []parcel
+	for {
+		ticked := false
+		select {
+		case <-l.done:
+			return
+		case <-l.kick:
+			// Let the particles that are ready go first: each write to the server
+			// costs as much as several messages in it.
+			runtime.Gosched()
+		case <-ticker.C:
+			ticked = true
+		}
+		if due = due[:0]; l.ackSoon.Swap(false) || ticked {
+			due = l.acknowledgements(due)
+		}
+		now := time.Since(l.began)
+		l.out.Lock()
+		for to := range l.senders {
+			due = l.senders[to].Due(due, now)
+		}
+		l.out.Unlock()
+		l.publish(due)
+		clear(due)
+	}
+}
+
+func (l *Link) publish(due []parcel) {
+	copies := l.copies.Load()
+	for _, p := range due {
+		n := 1
+		if copies != nil {
+			n = (*copies)(p.data)
+		}
+		for range n {
+			// Any other failure is a loss, which a later copy makes good.
+			if err := l.conn.Publish(p.subject, p.data); err != nil && errors.Is(err, nats.ErrMaxPayload) {
+				l.Fail(fmt.Errorf("a packet of %d bytes is over the max_payload of %v", len(p.data), l.server))
+			}
+		}
+	}
+	l.Sent.Add(uint64(len(due)))
+}
+
+// acknowledgements appends those that are due. They double as heartbeats.
+func (l *Link) acknowledgements(out []parcel) []parcel {
+	beat := l.beatSoon.Swap(false)
+	l.in.Lock()
+	defer l.in.Unlock()
+	for from := range l.receivers {
+		if ack, missing, due := l.receivers[from].Ack(); due || beat && l.watches(from) {
+			// A range takes at most 20 bytes, and those left out are asked for later.
+			missing = missing[:min(len(missing), 2*(l.Part/20))]
+			out = append(out, l.unnumbered(from, &pb.Packet{Ack: ack, Missing: missing}))
+		}
+	}
+	return out
+}
+
+func (l *Link) decode(data []byte) bool {
+	l.packet = pb.Packet{}
+	return l.packet.UnmarshalVTUnsafe(data) == nil && l.packet.Key == l.Key+uint32(l.Self) && l.packet.From < uint32(l.Processes)
+}
+
+func (l *Link) receive(m *nats.Msg) {
+	p := &l.packet
+	if !l.decode(m.Data) {
+		l.Malformed.Add(1)
+		return
+	}
+	if p.Seq == 0 {
+		l.receiveUnnumbered(p)
+		return
+	}
+	var urgent bool
+	l.in.Lock()
+	l.heard[p.From] = true
+	l.ordered, urgent = l.receivers[p.From].Take(l.ordered[:0], p.Seq, m.Data)
+	l.in.Unlock()
+	if urgent {
+		l.ackSoon.Store(true)
+		l.wake()
+	}
+	for i, data := range l.ordered {
+		if i == 0 || l.decode(data) {
+			l.Deliver(p)
+		}
+	}
+}
+
+func (l *Link) receiveUnnumbered(p *pb.Packet) {
+	if p.Farewell != "" {
+		l.Fail(&Lost{Processes: []int{int(p.From)}, Farewell: p.Farewell})
+		return
+	}
+	l.in.Lock()
+	l.heard[p.From] = true
+	l.in.Unlock()
+	l.out.Lock()
+	l.senders[p.From].Ack(p.Ack, p.Missing, time.Since(l.began))
+	l.out.Unlock()
+	l.wake()
+}

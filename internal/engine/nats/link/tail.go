@@ -1,0 +1,159 @@
+package link
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
+	"github.com/amoebot-emu/amoebot/internal/engine/resend"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+const (
+	// tailBuffer is how many messages a tail may fall behind. It then loses some,
+	// since a listener must not slow a run.
+	tailBuffer = 1 << 18
+	// maxStreams bounds what a tail remembers of the runs that it has seen.
+	maxStreams = 1 << 14
+)
+
+// Tail listens to the messages of runs that it takes no part in.
+type Tail struct {
+	// Malformed counts what came on a run's subjects and was no packet with a message.
+	Malformed uint64
+
+	server        *Server
+	conn          *nats.Conn
+	subscriptions []*nats.Subscription
+	messages      chan *nats.Msg
+	streams       map[stream]*window
+}
+
+// Passing is a message on its way.
+type Passing struct {
+	Run, Subject string
+	Packet       pb.Packet
+}
+
+// stream is the packets from one process to another.
+type stream struct {
+	run, to string
+	from    uint32
+}
+
+// window remembers which of a stream's latest packets have passed. No older one is ever resent.
+type window struct {
+	newest uint64
+	seen   [windowSize / 64]uint64
+}
+
+const windowSize = 2 * resend.Window
+
+func (w *window) first(seq uint64) bool {
+	if seq < w.newest && w.newest-seq >= windowSize {
+		return false
+	}
+	if seq > w.newest {
+		for i := range min(seq-w.newest, windowSize) {
+			w.seen[(seq-i)%windowSize/64] &^= 1 << ((seq - i) % 64)
+		}
+		w.newest = seq
+	}
+	word, bit := &w.seen[seq%windowSize/64], uint64(1)<<(seq%64)
+	first := *word&bit == 0
+	*word |= bit
+	return first
+}
+
+// Listen starts a tail of one run, or of all if run is empty.
+func Listen(s *Server, run string) (*Tail, error) {
+	conn, err := s.Connect("amoebot tail")
+	if err != nil {
+		return nil, err
+	}
+	t := &Tail{server: s, conn: conn, messages: make(chan *nats.Msg, tailBuffer), streams: map[stream]*window{}}
+	for _, kind := range []string{"bond", "move"} {
+		sub, failed := conn.ChanSubscribe("amoebot."+cmp.Or(run, "*")+"."+kind+".>", t.messages)
+		t.subscriptions, err = append(t.subscriptions, sub), cmp.Or(err, failed)
+	}
+	// A server refuses a subscription by an error of its own, before it answers the flush.
+	if err := cmp.Or(err, conn.Flush(), conn.LastError()); err != nil {
+		conn.Close()
+		return nil, fmt.Errorf("cannot subscribe on %v: %w", s, err)
+	}
+	return t, nil
+}
+
+// Close ends the tail.
+func (t *Tail) Close() { t.conn.Close() }
+
+// Idle reports whether Next would have to wait.
+func (t *Tail) Idle() bool { return len(t.messages) == 0 }
+
+// Connected reports whether the server is within reach. A tail reconnects by itself.
+func (t *Tail) Connected() bool { return t.conn.IsConnected() }
+
+// Lost returns how many messages have been lost because the tail fell behind.
+func (t *Tail) Lost() (n int) {
+	for _, sub := range t.subscriptions {
+		dropped, _ := sub.Dropped() // it fails only once closed
+		n += max(dropped, 0)
+	}
+	return n
+}
+
+// Next returns the next message that is not a resent copy. It returns nil
+// after anything else, and after a quiet second.
+func (t *Tail) Next(ctx context.Context) (*Passing, error) {
+	var quiet <-chan time.Time
+	if t.Idle() {
+		quiet = time.After(time.Second)
+	}
+	select {
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	case m := <-t.messages:
+		return t.open(m), nil
+	case <-quiet:
+	}
+	if t.conn.IsClosed() {
+		return nil, fmt.Errorf("%v has closed the connection: %w", t.server, cmp.Or(t.conn.LastError(), nats.ErrConnectionClosed))
+	}
+	return nil, nil
+}
+
+func (t *Tail) open(m *nats.Msg) *Passing {
+	tokens := strings.SplitN(m.Subject, ".", 5) // amoebot, run, kind, host, the rest
+	p := &Passing{Subject: m.Subject}
+	if len(tokens) < 5 || p.Packet.UnmarshalVTUnsafe(m.Data) != nil || p.Packet.Seq == 0 || len(p.Packet.Message) == 0 {
+		t.Malformed++
+		return nil
+	}
+	p.Run = tokens[1]
+	key := stream{p.Run, tokens[3], p.Packet.From}
+	if t.streams[key] == nil {
+		if len(t.streams) == maxStreams {
+			clear(t.streams)
+		}
+		t.streams[key] = new(window)
+	}
+	if !t.streams[key].first(p.Packet.Seq) {
+		return nil
+	}
+	return p
+}
+
+// Describe asks a run for its algorithm.
+func (t *Tail) Describe(run string) (*pb.Algorithm, error) {
+	reply, err := t.conn.Request(subject.Describe(run), nil, time.Second)
+	if err != nil {
+		return nil, err
+	}
+	a := new(pb.Algorithm)
+	return a, a.UnmarshalVT(reply.Data)
+}

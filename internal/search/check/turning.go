@@ -1,0 +1,140 @@
+package check
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/lattice"
+	pb "github.com/amoebot-emu/amoebot/proto"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// turning lets the scheduler give a particle any rotation before each action,
+// while its slots keep their lattice directions. Every run under every fixed
+// choice of rotations is among those runs, so if they are all well, one search has
+// covered all 6^n choices. If not, nothing is known: an algorithm that remembers a
+// port is confused by the turns.
+type turning struct {
+	// unsure means that the argument above does not hold for this search.
+	unsure         bool
+	mover, passive outcomes
+}
+
+// turningBudget is how many states are worth searching, given those under one fixed
+// choice of rotations: beyond it, taking each choice in turn is about as quick.
+// The turns can lead a confused algorithm through states without end.
+func turningBudget(n int, fixed uint64) uint64 {
+	return fixed * uint64(min(64+choices(n)/4, 1<<30))
+}
+
+// watch returns p with checks that make t unsure when they look at a port: their
+// verdict might then depend on the rotation of a particle that has not acted.
+func (t *turning) watch(p *action.Program) *action.Program {
+	watched := *p
+	for _, list := range []*[]action.Check{&watched.Invariants, &watched.Goals} {
+		*list = slices.Clone(*list)
+		for k, c := range *list {
+			(*list)[k].Holds = func(s action.System, at action.Offsets, acted int) (string, []int) {
+				return c.Holds(portWatch{s, t}, at, acted)
+			}
+		}
+	}
+	return &watched
+}
+
+type portWatch struct {
+	action.System
+	t *turning
+}
+
+func (w portWatch) Direction(i int, port uint8) topology.Dir {
+	w.t.unsure = true
+	return w.System.Direction(i, port)
+}
+
+func (w portWatch) Slot(i int, port uint8) []byte {
+	w.t.unsure = true
+	return w.System.Slot(i, port)
+}
+
+func (w portWatch) Neighbour(i int, port uint8) (int, uint8, bool) {
+	w.t.unsure = true
+	return w.System.Neighbour(i, port)
+}
+
+// activateTurning is activate under each rotation. It reports whether the
+// particle has nothing to do under some.
+func (s *search) activateTurning(i int) (idle bool) {
+	if s.restore(); s.world.Self(i).Halted {
+		return true
+	}
+	t := s.turning
+	t.mover.count = 0
+	for rotation := range topology.Dir(6) {
+		s.turn(i, rotation)
+		switch f := s.world.TryCoins(i, 0); {
+		case f == nil:
+			idle = true
+		case f.Flips > 0:
+			s.activate(i)
+		case !t.mover.isNew(f, rotation):
+		case f.Move.Handover():
+			s.handOver(i, s.world.Prepare(i).Passive)
+		default:
+			s.commit(s.world.Prepare(i), edge{particle: uint8(i), flags: opens})
+		}
+	}
+	return idle
+}
+
+func (s *search) handOver(i, passive int) {
+	s.turning.passive.count = 0
+	for rotation := range topology.Dir(6) {
+		s.turn(passive, rotation)
+		if f := s.world.TryCoins(i, 0); f == nil || !f.Move.Handover() {
+			s.turning.unsure = true // the action is no function of its view
+		} else if step := s.world.Prepare(i); s.turning.passive.isNew(step.PassiveFrame, rotation) {
+			s.commit(step, edge{particle: uint8(i), flags: opens})
+		}
+	}
+}
+
+func (s *search) turn(i int, rotation topology.Dir) {
+	s.restore()
+	s.world.Turn(i, rotation, s.snapshots[s.loaded[i]])
+}
+
+// outcomes are what one action does under the rotations so far, in lattice
+// directions. Most are alike, and need be committed only once.
+type outcomes struct {
+	seen  [6][]byte
+	count int
+}
+
+func (o *outcomes) isNew(f *action.Frame, rotation topology.Dir) bool {
+	var way, ends byte
+	if f.Move.Kind != pb.Move_NONE && f.Move.Kind != pb.Move_CONTRACT {
+		way = byte(lattice.Global(rotation, f.Move.Port))
+	}
+	if f.Lead {
+		ends |= 1
+	}
+	if f.Halt {
+		ends |= 2
+	}
+	b := append(append(o.seen[o.count][:0], byte(f.Move.Kind), f.Move.Port/6, way, ends), f.Memory...)
+	for first := 0; f.Written>>first != 0; first += 6 {
+		for d := range topology.Dir(6) {
+			if bit := first + int(lattice.Local(rotation, d)); f.Written>>bit&1 != 0 {
+				b = append(append(b, byte(first)+byte(d)), f.Slot(bit)...)
+			}
+		}
+	}
+	o.seen[o.count] = b
+	if f.Failure == "" && slices.ContainsFunc(o.seen[:o.count], func(c []byte) bool { return bytes.Equal(b, c) }) {
+		return false
+	}
+	o.count++
+	return true
+}

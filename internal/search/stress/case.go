@@ -1,0 +1,135 @@
+package stress
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// Case is one run, as `amoebot run` would be told it.
+type Case struct {
+	Engine      string   `json:"engine"`
+	Seed        uint64   `json:"seed"`
+	Shape       string   `json:"shape,omitempty"` // "" for the shape of the Config
+	N           int      `json:"n"`
+	Holes       float64  `json:"holes"`
+	Adversaries []string `json:"adversaries"`
+	MaxActions  uint64   `json:"max_actions"`
+}
+
+var graphs = []string{"cycle", "path"}
+
+// suited returns the generated shapes and graphs that a program can start on.
+func suited(p *action.Program) (names []string) {
+	for _, g := range topology.Generators() {
+		shape, err := topology.Generate(g.Name, 3, 0, 0)
+		if err == nil && (p.ExpandedStart || !slices.ContainsFunc(shape, topology.Place.Expanded)) {
+			names = append(names, g.Name)
+		}
+	}
+	if p.General {
+		names = append(names, graphs...)
+	}
+	return names
+}
+
+// draw returns the case with the given number, ready to run. It has exactly n
+// particles unless n is 0. What the algorithm or an adversary refuses is drawn again.
+func (c *Config) draw(number uint64, n int) (k Case, config run.Config, err error) {
+	r := rand.New(rand.NewPCG(action.Mix(c.Seed), action.Mix(number)))
+	var first error
+	for tries, particles := 0, 0; tries < 1000 && particles < 100*c.N+20_000; tries++ {
+		// Seeds of 48 bits seldom repeat, and are exact in any JSON reader.
+		k = Case{Engine: c.Engine, Seed: r.Uint64() >> 16, N: n, Adversaries: c.Adversaries}
+		if c.Input != nil {
+			k.N = len(c.Input)
+		} else {
+			k.Shape = c.Shapes[r.IntN(len(c.Shapes))]
+			if n == 0 {
+				k.N = drawSize(r, c.N)
+			}
+			if !slices.Contains(graphs, k.Shape) {
+				k.Holes = [...]float64{0, 0, 0.1, 0.3}[r.IntN(4)]
+			}
+		}
+		if !slices.ContainsFunc(c.Adversaries, func(spec string) bool { return !adversary.Harms(spec) }) {
+			k.Adversaries = append(adversary.Draw(c.Engine, r), c.Adversaries...)
+		}
+		if k.MaxActions = c.MaxActions; k.MaxActions == 0 {
+			k.MaxActions = DefaultMaxActions(k.N)
+		}
+		if config, err = c.prepare(k); err == nil {
+			return k, config, nil
+		}
+		if particles += k.N; first == nil || k.N == c.N && k.Holes == 0 {
+			first = err
+		}
+	}
+	return k, config, run.Bad(first)
+}
+
+// DefaultMaxActions is where a run of n particles counts as one that does not end.
+// It is generous, since an adversary may let particles spin while it holds one back.
+func DefaultMaxActions(n int) uint64 { return 200_000 + 2000*uint64(n)*uint64(n) }
+
+// drawSize favours small systems, which are quick and hold most of the corner cases.
+func drawSize(r *rand.Rand, most int) int {
+	if r.IntN(2) == 0 {
+		return 1 + r.IntN(most)
+	}
+	return min(most, int(math.Pow(float64(most+1), math.Sqrt(r.Float64()))))
+}
+
+func (c *Config) prepare(k Case) (config run.Config, err error) {
+	config = run.Config{
+		Program: c.Program, GivenLeader: c.GivenLeader, Seed: k.Seed, Shape: c.Input, Engine: k.Engine,
+		Adversaries: k.Adversaries, Relaxed: c.Relaxed, MaxActions: k.MaxActions, NoRounds: true, NATS: c.NATS,
+	}
+	if slices.Contains(graphs, k.Shape) {
+		config.Graph = new(topology.Graph)
+		*config.Graph, err = topology.GenerateGraph(k.Shape, k.N, k.Seed)
+	} else if k.Shape != "" {
+		config.Shape, err = topology.Generate(k.Shape, k.N, k.Holes, k.Seed)
+	}
+	if err == nil {
+		config.World, err = config.Start()
+	}
+	if err == nil {
+		err = config.Validate()
+	}
+	return config, err
+}
+
+// Arguments returns the arguments of amoebot that make the same run; input names
+// the file of the Config's shape.
+func (c *Config) Arguments(k Case, input string) []string {
+	args := []string{"run", c.Program.Name, "--engine", k.Engine, "--seed", fmt.Sprint(k.Seed)}
+	if k.Shape == "" {
+		args = append(args, "--input", input)
+	} else {
+		args = append(args, "--shape", k.Shape, "-n", strconv.Itoa(k.N))
+	}
+	if k.Holes != 0 {
+		args = append(args, "--holes", fmt.Sprint(k.Holes))
+	}
+	if c.GivenLeader {
+		args = append(args, "--given-leader")
+	}
+	if c.Relaxed {
+		args = append(args, "--atomicity", "relaxed")
+	}
+	for _, spec := range k.Adversaries {
+		args = append(args, "--adversary", spec)
+	}
+	if c.Timeout > 0 {
+		args = append(args, "--timeout", c.Timeout.String())
+	}
+	return append(args, "--max-actions", fmt.Sprint(k.MaxActions))
+}

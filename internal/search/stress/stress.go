@@ -1,0 +1,233 @@
+// Package stress runs an algorithm on many shapes, seeds and adversaries, and
+// shrinks the first failure.
+package stress
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/search/parallel"
+	"github.com/amoebot-emu/amoebot/internal/search/witness"
+	pb "github.com/amoebot-emu/amoebot/proto"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// Config says what to run.
+type Config struct {
+	Program     *action.Program
+	GivenLeader bool
+	Engine      string
+	Relaxed     bool
+	NATS        nats.Options
+	Seed        uint64
+	Runs        uint64
+
+	N      int            // the most particles
+	Shapes []string       // to draw from; nil for all that suit the algorithm
+	Input  topology.Shape // if set, the shape of every run
+	// Adversaries are those of every run. Unless a harmless one is among them, each run draws more.
+	Adversaries []string
+
+	MaxActions uint64        // of a run; 0 for DefaultMaxActions
+	Timeout    time.Duration // of a run; 0 for none
+	KeepGoing  bool          // do not stop at the first failure
+	Workers    int           // 0 to fill the cores
+	// Progress, if set, is called after each run, by one goroutine at a time.
+	Progress func(*Result)
+
+	// engine, if set, stands in for run.Run. Tests plant faults there.
+	engine func(context.Context, run.Config) (*run.Result, error)
+}
+
+// Result is how the runs went. Its JSON keys are a promise; docs/finding-bugs.md lists them.
+type Result struct {
+	Algorithm string `json:"algorithm"`
+	Engine    string `json:"engine"`
+	Seed      uint64 `json:"seed"`
+	OK        bool   `json:"ok"`
+	Runs      uint64 `json:"runs"`
+	Failures  uint64 `json:"failures"`
+	// Diverged counts the relaxed runs with an action that the model would not take.
+	Diverged uint64 `json:"diverged"`
+	Actions  uint64 `json:"actions"`
+	// These count the failures by check, and the runs by adversary and by shape.
+	Checks      map[string]uint64 `json:"failed_checks"`
+	Adversaries map[string]uint64 `json:"adversaries"`
+	Shapes      map[string]uint64 `json:"shapes"`
+	Seconds     float64           `json:"seconds"` // without shrinking
+
+	First *Failure `json:"-"`
+}
+
+// Failure is a run that failed.
+type Failure struct {
+	Run       uint64 // counted from 1
+	Case      Case
+	Violation run.Violation
+	Actions   uint64
+	// Witness is the smallest failure found from it; nil if none could be recorded.
+	Witness *witness.Witness
+	// Rerun is set if the witness is no schedule of the model that fails by itself,
+	// so that only running this case shows the failure again.
+	Rerun *Case
+}
+
+// attempt is how one run went.
+type attempt struct {
+	Case
+	violation *run.Violation
+	actions   uint64
+	diverged  bool
+	witness   *witness.Witness // if it was recorded, and failed
+	err       error
+}
+
+// Run does the runs. Their number, outcomes and first failure depend on the seed
+// and not on the cores. If ctx is cancelled, there is a result beside the error.
+func Run(ctx context.Context, c Config) (*Result, error) {
+	if err := c.complete(); err != nil {
+		return nil, run.Bad(err)
+	}
+	r := &Result{
+		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed,
+		Checks: map[string]uint64{}, Adversaries: map[string]uint64{}, Shapes: map[string]uint64{},
+	}
+	var err error
+	// Small runs leave so little alive that the collector would stop all cores every
+	// few milliseconds. Untouched, this takes no memory, and makes it wait longer.
+	defer runtime.KeepAlive(make([]byte, 16<<20))
+	began := time.Now()
+	// A run on nats cannot be had again, so each is recorded.
+	c.each(ctx, c.Runs, 0, c.Engine == "nats", func(a attempt) bool {
+		if err = a.err; err != nil {
+			return false
+		}
+		if r.add(a); c.Progress != nil {
+			c.Progress(r)
+		}
+		return r.First == nil || c.KeepGoing
+	})
+	if r.Seconds = time.Since(began).Seconds(); err != nil && r.Runs == 0 {
+		return nil, err
+	}
+	if r.First != nil {
+		c.shrink(ctx, r.First)
+	}
+	err = cmp.Or(err, context.Cause(ctx))
+	r.OK = err == nil && r.Failures == 0
+	return r, err
+}
+
+func (c *Config) complete() error {
+	if c.Input != nil {
+		c.N = len(c.Input)
+	}
+	if c.N < 1 || c.N > topology.MaxParticles {
+		return fmt.Errorf("the number of particles must be from 1 to %d, not %d", topology.MaxParticles, c.N)
+	}
+	if c.Runs == 0 {
+		return errors.New("the number of runs must be at least 1")
+	}
+	// A shape that can never be used must not vanish among those that can.
+	for _, name := range c.Shapes {
+		one := *c
+		one.Shapes = []string{name}
+		if _, _, err := one.draw(0, 0); err != nil {
+			return err
+		}
+	}
+	if c.Shapes == nil {
+		if c.Shapes = suited(c.Program); c.GivenLeader && c.Program.Given != nil {
+			c.Shapes = suited(c.Program.Given)
+		}
+	}
+	return nil
+}
+
+func (r *Result) add(a attempt) {
+	r.Runs, r.Actions = r.Runs+1, r.Actions+a.actions
+	r.Shapes[cmp.Or(a.Shape, "input")]++
+	for _, spec := range a.Adversaries {
+		r.Adversaries[adversary.Name(spec)]++
+	}
+	if a.diverged {
+		r.Diverged++
+	}
+	if a.violation == nil {
+		return
+	}
+	r.Failures++
+	r.Checks[a.violation.Check]++
+	if r.First == nil {
+		r.First = &Failure{Run: r.Runs, Case: a.Case, Violation: *a.violation, Actions: a.actions, Witness: a.witness}
+	}
+}
+
+// each runs the first cases with n particles (0 for any number) on all cores, and passes them on in order.
+func (c *Config) each(ctx context.Context, runs uint64, n int, record bool, take func(attempt) bool) {
+	workers := runtime.GOMAXPROCS(0)
+	if c.Engine == "nats" {
+		workers *= 4 // its runs mostly wait for timers
+	}
+	numbers := func(yield func(uint64) bool) {
+		for number := uint64(0); number < runs && yield(number); number++ {
+		}
+	}
+	parallel.Ordered(ctx, cmp.Or(c.Workers, workers), numbers, func(ctx context.Context, number uint64) attempt {
+		k, config, err := c.draw(number, n)
+		if err != nil {
+			return attempt{err: err}
+		}
+		return c.attempt(ctx, k, config, record)
+	}, func(_ uint64, a attempt) bool { return take(a) })
+}
+
+func (c *Config) attempt(ctx context.Context, k Case, config run.Config, record bool) attempt {
+	if c.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
+	}
+	var tape recorder
+	if record {
+		tape.Witness, config.Sinks = witness.New(config.World), []observer.Sink{&tape}
+	}
+	engine := run.Run
+	if c.engine != nil {
+		engine = c.engine
+	}
+	result, err := engine(ctx, config)
+	if err != nil {
+		return attempt{err: err}
+	}
+	a := attempt{Case: k, actions: result.Actions, diverged: result.Diverged != nil}
+	if !result.OK {
+		if a.violation, a.witness = &result.Violations[0], tape.Witness; a.witness != nil {
+			a.witness.Engine, a.witness.Relaxed = config.Engine, c.Relaxed
+		}
+	}
+	return a
+}
+
+// maxRecorded keeps the record of a run within a few hundred megabytes.
+const maxRecorded = 1_000_000
+
+// recorder gives up on a run that is too long to keep.
+type recorder struct{ *witness.Witness }
+
+func (r *recorder) Event(o *observer.Observer, e *pb.Event) error {
+	if r.Witness == nil || len(r.Events) > maxRecorded {
+		r.Witness = nil
+		return nil
+	}
+	return r.Witness.Event(o, e)
+}

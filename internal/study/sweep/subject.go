@@ -1,0 +1,150 @@
+package sweep
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
+	"github.com/amoebot-emu/amoebot/topology"
+)
+
+// Start names a generated shape, or the graph cycle or path.
+type Start struct {
+	Shape string
+	Holes float64
+}
+
+// Graph reports whether the start has no geometry.
+func (s Start) Graph() bool { return s.Shape == "cycle" || s.Shape == "path" }
+
+func (s Start) generate(n int, seed uint64) (topology.Shape, *topology.Graph, error) {
+	if !s.Graph() {
+		shape, err := topology.Generate(s.Shape, n, s.Holes, seed)
+		return shape, nil, run.Bad(err)
+	}
+	if s.Holes != 0 {
+		return nil, nil, run.Bad(fmt.Errorf("--holes cannot go with the graph %s, which has no geometry", s.Shape))
+	}
+	graph, err := topology.GenerateGraph(s.Shape, n, seed)
+	return nil, &graph, run.Bad(err)
+}
+
+// valueIf returns v, or no value.
+func valueIf(present bool, v float64) float64 {
+	if !present {
+		return math.NaN()
+	}
+	return v
+}
+
+// Particles returns the subject whose runs are like c, but for start and seed.
+// Each may take as long as timeout, unless that is 0.
+func Particles(c run.Config, start Start, timeout time.Duration) Subject {
+	s := Subject{
+		Algorithm: c.Program.Name, Engine: c.Engine, Shape: start.Shape,
+		Columns: []string{"boundary_max", "rounds", "actions", "work", "messages", "seconds"},
+	}
+	metrics := c.Program.Metrics
+	for _, m := range metrics {
+		s.Columns = append(s.Columns, "metric_"+m.Name)
+	}
+	s.check = func(n int) (err error) {
+		c := c
+		if c.Shape, c.Graph, err = start.generate(n, 0); err != nil {
+			return err
+		}
+		// Whether the algorithm accepts a shape can depend on the seed, so each run asks for itself.
+		lenient := *c.Program
+		if c.GivenLeader && lenient.Given != nil {
+			lenient = *lenient.Given
+		}
+		lenient.Accepts, c.Program = nil, &lenient
+		return c.Validate()
+	}
+	s.measure = func(ctx context.Context, row *Row) (err error) {
+		c := c
+		if c.Shape, c.Graph, err = start.generate(row.N, row.Seed); err != nil {
+			return err
+		}
+		c.Seed = row.Seed
+		if c.World, err = c.Start(); err != nil {
+			row.Check, row.Message, row.Values = Refused, err.Error(), slices.Repeat([]float64{math.NaN()}, len(s.Columns))
+			return nil
+		}
+		if timeout > 0 {
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithTimeout(ctx, timeout)
+			defer cancel()
+		}
+		r, err := run.Run(ctx, c)
+		if err != nil {
+			return err
+		}
+		if !r.OK {
+			row.Check, row.Message = r.Violations[0].Check, r.Violations[0].Message
+		}
+		rounds := math.NaN()
+		if r.Rounds != nil {
+			rounds = float64(*r.Rounds)
+		}
+		row.Values = []float64{valueIf(!start.Graph(), float64(r.BoundaryMax)), rounds,
+			float64(r.Actions), float64(r.Work), float64(r.Messages), math.Round(r.Seconds*1e6) / 1e6}
+		for _, m := range metrics {
+			v, measured := r.Metrics[m.Name]
+			row.Values = append(row.Values, valueIf(measured, v))
+		}
+		return nil
+	}
+	return s
+}
+
+// Synchronous returns the subject that runs a on all boundary cycles of a shape.
+// The graph cycle stands for one outer boundary of n agents.
+func Synchronous(a *synchronous.Algorithm, start Start) Subject {
+	return Subject{
+		Algorithm: a.Name, Engine: "synchronous", Shape: start.Shape,
+		Columns: []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
+		check: func(n int) error {
+			shape, _, err := start.generate(n, 0)
+			if err == nil && (start.Shape == "path" || slices.ContainsFunc(shape, topology.Place.Expanded)) {
+				err = run.Bad(fmt.Errorf("%s needs the boundary cycles of contracted particles, or --shape cycle; %s has none", a.Name, start.Shape))
+			}
+			return err
+		},
+		measure: func(_ context.Context, row *Row) error {
+			lengths, err := start.cycles(row.N, row.Seed)
+			if err != nil {
+				return err
+			}
+			r, err := a.Run(lengths, row.Seed)
+			if err != nil {
+				row.Check, row.Message = "candidate-remains", err.Error()
+			}
+			least := math.Inf(1)
+			for i := range r.Phases() {
+				if 2*r.Spans[i] <= lengths[0] {
+					least = min(least, float64(r.Spans[i+1])/float64(r.Spans[i]))
+				}
+			}
+			row.Values = []float64{float64(slices.Max(append(lengths, 0))), float64(r.Rounds), float64(r.Phases()),
+				valueIf(a == synchronous.WHP, float64(r.Bits)), valueIf(!math.IsInf(least, 1), least)}
+			return nil
+		},
+	}
+}
+
+// cycles returns the lengths of the boundary cycles, the outer one first.
+func (s Start) cycles(n int, seed uint64) (lengths []int, err error) {
+	if s.Graph() {
+		return []int{n}, nil
+	}
+	shape, _, err := s.generate(n, seed)
+	for _, b := range shape.Boundaries() {
+		lengths = append(lengths, len(b.Agents))
+	}
+	return lengths, err
+}

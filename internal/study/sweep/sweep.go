@@ -1,0 +1,110 @@
+// Package sweep repeats a run over sizes and seeds, on all cores, and tabulates
+// the outcomes. The table depends on the seed, and not on the number of cores.
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+)
+
+// Subject is what a sweep measures.
+type Subject struct {
+	Algorithm, Engine, Shape string
+	// Columns name the values of a row.
+	Columns []string
+	// check returns an error if no seed could give a run of size n.
+	check func(n int) error
+	// measure completes a row that has its size and seed. A failed run is no error.
+	measure func(ctx context.Context, row *Row) error
+}
+
+// Plan says which runs to make.
+type Plan struct {
+	Sizes   []int
+	Runs    int // of each size
+	Seed    uint64
+	Workers int // 0 for one on each core
+	// Progress, if set, is told of each finished run, by one goroutine at a time.
+	Progress func(done, total int)
+}
+
+// Row is one run.
+type Row struct {
+	N, Run int
+	// Seed repeats the run when given to `amoebot run`.
+	Seed uint64
+	// Check is the check that failed, or "", and Message says how.
+	Check, Message string
+	// Values go with the subject's columns; NaN where the run has none.
+	Values []float64
+}
+
+// Refused is the Check of a run whose shape the algorithm does not accept.
+const Refused = "refused"
+
+// Table is the finished runs of a sweep, by size and then by run.
+type Table struct {
+	Subject
+	Sizes []int
+	Rows  []Row
+}
+
+// seedOf gives each run a stream of its own, which more sizes or runs do not
+// change. 48 bits survive a spreadsheet.
+func seedOf(seed uint64, n, run int) uint64 {
+	return action.Mix(action.Mix(action.Mix(seed)+uint64(n))+uint64(run)) >> 16
+}
+
+// Run carries out the plan. If the runs end early, the table beside the error
+// holds those that finished; it is nil if none could begin.
+func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
+	t := &Table{Subject: s, Sizes: slices.Compact(slices.Sorted(slices.Values(p.Sizes)))}
+	for _, n := range t.Sizes {
+		if err := s.check(n); err != nil {
+			return nil, err
+		}
+	}
+	t.Rows = make([]Row, len(t.Sizes)*p.Runs)
+	var (
+		taken    atomic.Int64
+		progress sync.Mutex
+		done     int
+	)
+	group, ctx := errgroup.WithContext(ctx)
+	for range min(cmp.Or(p.Workers, runtime.GOMAXPROCS(0)), len(t.Rows)) {
+		group.Go(func() error {
+			for {
+				// The largest go first, so that no core ends alone with a long run.
+				i := len(t.Rows) - int(taken.Add(1))
+				if i < 0 {
+					return nil
+				}
+				if ctx.Err() != nil {
+					return context.Cause(ctx)
+				}
+				row := Row{N: t.Sizes[i/p.Runs], Run: i % p.Runs}
+				row.Seed = seedOf(p.Seed, row.N, row.Run)
+				if err := s.measure(ctx, &row); err != nil {
+					return err
+				}
+				if t.Rows[i] = row; p.Progress != nil {
+					progress.Lock()
+					done++
+					p.Progress(done, len(t.Rows))
+					progress.Unlock()
+				}
+			}
+		})
+	}
+	err := group.Wait()
+	t.Rows = slices.DeleteFunc(t.Rows, func(r Row) bool { return r.N == 0 })
+	return t, err
+}
