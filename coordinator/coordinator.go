@@ -13,7 +13,8 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// Outbox takes what the coordinator puts out. The arguments are valid only during the call.
+// Outbox takes what the coordinator, or a particle's actor, puts out. The arguments
+// are valid only during the call.
 type Outbox interface {
 	Send(*pb.Message)
 	Log(*pb.Event)

@@ -7,18 +7,12 @@ import (
 	"bytes"
 	"math"
 
+	"github.com/amoebot-emu/amoebot/coordinator"
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 const ports = action.Ports
-
-// Outbox takes what an actor puts out. The arguments are valid only during the
-// call. An entry must be in the log before any later message arrives.
-type Outbox interface {
-	Send(*pb.Message)
-	Log(*pb.Event)
-}
 
 // Config is the same for all actors of a run.
 type Config struct {
@@ -32,7 +26,7 @@ type Config struct {
 // Desk is the scratch space of a call to an actor. It holds nothing between
 // calls, so actors may take turns at one.
 type Desk struct {
-	out     Outbox
+	out     coordinator.Outbox
 	frame   action.Frame
 	message pb.Message
 	event   pb.Event
@@ -40,8 +34,9 @@ type Desk struct {
 	effect  pb.Effect
 }
 
-// NewDesk returns a desk that puts out to out.
-func NewDesk(p *action.Program, out Outbox) *Desk {
+// NewDesk returns a desk that puts out to out. An entry must be in the log before
+// any later message arrives.
+func NewDesk(p *action.Program, out coordinator.Outbox) *Desk {
 	d := &Desk{out: out}
 	d.frame.Init(p)
 	return d
@@ -93,14 +88,16 @@ func New(c *Config, s *pb.Spawn) *Actor {
 		a.self.TailDir = uint8(s.TailDir)
 	}
 	for port := range a.links {
-		if a.links[port].Slot = int32(ports + port); s.Graph {
+		a.links[port].Slot = int32(ports + port)
+		if s.Graph {
 			a.links[port].Shape = action.Absent
 		}
 	}
 	action.Outline(&a.links, a.self.TailDir)
 	for _, known := range s.Bonds {
 		b := a.learn(known, 0)
-		switch b.told = a.self.Halted; {
+		b.told = a.self.Halted
+		switch {
 		case a.self.Halted:
 		case b.halted:
 			b.shares = 2
@@ -136,14 +133,16 @@ func (a *Actor) Step(d *Desk, generous bool) (more bool) {
 		return false
 	}
 	if a.waiting != free {
-		if a.wait(d); a.waiting != free {
+		a.wait(d)
+		if a.waiting != free {
 			return false
 		}
 	}
 	a.admit()
 	ready := a.plan(d)
 	for ready && (a.burst == 0 || !generous && a.mayBurst(d)) {
-		if a.execute(d); a.waiting != free || a.failed {
+		a.execute(d)
+		if a.waiting != free || a.failed {
 			return a.waiting == expanding && a.ownsAll()
 		}
 		ready = a.plan(d)
@@ -174,7 +173,8 @@ func (a *Actor) plan(d *Desk) bool {
 		return a.planPassive()
 	}
 	f := a.view(d)
-	if a.self.Halted || !f.Run() {
+	enabled := !a.self.Halted && f.Run()
+	if !enabled {
 		a.since, a.priority = none, none
 		return false
 	}
@@ -207,7 +207,8 @@ func (a *Actor) execute(d *Desk) {
 		a.propose(d)
 	default:
 		a.log(d, f.Effect(&d.effect), true)
-		if a.failed = f.Failure != ""; !a.failed {
+		a.failed = f.Failure != ""
+		if !a.failed {
 			a.commit(f)
 			a.committed(d)
 		}
@@ -232,14 +233,19 @@ func (a *Actor) committed(d *Desk) {
 	a.since = none
 	if a.self.Halted {
 		a.tellCoordinator(d, pb.Message_HALT, nil)
-	} else if a.config.Corrupt != nil && a.config.Corrupt(a.id, a.clock, a.memory) {
+		return
+	}
+	corrupted := a.config.Corrupt != nil && a.config.Corrupt(a.id, a.clock, a.memory)
+	if corrupted {
 		d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: "corrupt", Particle: a.id, Memory: bytes.Clone(a.memory)}})
 	}
 }
 
 func (a *Actor) log(d *Desk, e *pb.Effect, final bool) {
 	d.action.Particle, d.action.Clock, d.action.Effect = a.id, a.clock, e
-	if d.event.Action, d.event.Proposal = &d.action, nil; !final {
+	if final {
+		d.event.Action, d.event.Proposal = &d.action, nil
+	} else {
 		d.event.Action, d.event.Proposal = nil, &d.action
 	}
 	d.out.Log(&d.event)

@@ -24,6 +24,14 @@ type bond struct {
 
 const unknown = -1
 
+// dropMetNeed forgets the other end's need if this end holds nothing that it lacks.
+// Shares that are not here are on their way to it, since a bond keeps its messages in order.
+func (b *bond) dropMetNeed() {
+	if b.shares+b.wanted <= 2 {
+		b.wanted = 0
+	}
+}
+
 // change is something that the other end has yet to be sent.
 type change uint8
 
@@ -85,7 +93,8 @@ func (a *Actor) look(port uint8, m *pb.Message) {
 	copy(a.slot(port), m.ReceiverSlot)
 	copy(a.slot(ports+port), m.SenderSlot)
 	l := &a.links[port]
-	if l.Shape, l.Other = action.Shape(m.Shape), 0; l.Shape >= action.Head {
+	l.Shape, l.Other = action.Shape(m.Shape), 0
+	if l.Shape >= action.Head {
 		l.Other = action.Translate(uint8(m.Other), uint8(m.FromPort), port)
 	}
 }
@@ -116,11 +125,9 @@ func (a *Actor) receiveOnBond(d *Desk, m *pb.Message) {
 		b.asked = 0
 	}
 	b.halted = b.halted || m.Halted
-	// Every message states its sender's whole need. Shares that are not here are
-	// on their way to it, since a bond keeps its messages in order.
-	if b.wanted, b.wantedAt = uint8(m.Want), m.Priority; b.shares+b.wanted <= 2 {
-		b.wanted = 0
-	}
+	// Every message states its sender's whole need.
+	b.wanted, b.wantedAt = uint8(m.Want), m.Priority
+	b.dropMetNeed()
 	switch m.Kind {
 	case pb.Message_OFFER:
 		a.offered(port, m)
@@ -170,10 +177,10 @@ func (a *Actor) onBond(d *Desk, port, give uint8) *pb.Message {
 	m.FromPort, m.ToPort, m.Epoch = uint32(a.wire(port)), uint32(b.peerPort), b.epoch
 	m.Shape, m.Other = uint32(action.ShapeAt(port, a.self.TailDir)), uint32(action.OtherAt(port, a.self.TailDir))
 	m.Shares, m.Halted, b.told = uint32(give), a.self.Halted, a.self.Halted
-	if b.shares -= give; b.shares+b.wanted <= 2 {
-		b.wanted = 0
-	}
-	if b.asked = 0; b.shares < a.need(port) {
+	b.shares -= give
+	b.dropMetNeed()
+	b.asked = 0
+	if b.shares < a.need(port) {
 		b.asked, b.askedAt = a.need(port), a.priority
 		m.Want, m.Priority = uint32(b.asked), b.askedAt
 	}

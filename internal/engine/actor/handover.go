@@ -68,7 +68,8 @@ func (a *Actor) bequeath(f *action.Frame) (bonds []*pb.Bond) {
 func (a *Actor) inherit(bonds []*pb.Bond, epoch uint64) {
 	for _, known := range bonds {
 		b := a.learn(known, epoch)
-		if b.shares, b.unsent = 2, mine|shape; b.written {
+		b.shares, b.unsent = 2, mine|shape
+		if b.written {
 			b.unsent |= theirs
 		}
 	}
@@ -132,7 +133,8 @@ func (a *Actor) proposePassive(d *Desk) {
 	a.remember(f)
 	a.log(d, a.proposal, false)
 	mover := a.bonds[o.port].peer
-	if a.failed = f.Failure != ""; a.failed {
+	a.failed = f.Failure != ""
+	if a.failed {
 		d.out.Log(&pb.Event{Commit: &pb.Commit{Mover: mover, Handover: true, Passive: a.id}})
 		return
 	}

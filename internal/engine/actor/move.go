@@ -1,8 +1,6 @@
 package actor
 
 import (
-	"slices"
-
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -52,16 +50,19 @@ func (a *Actor) admit() {
 	if len(a.joining) == 0 {
 		return
 	}
-	a.joining = slices.DeleteFunc(a.joining, func(m *pb.Message) bool {
+	held := a.joining[:0]
+	for _, m := range a.joining {
 		port := a.wire(uint8(m.ToPort))
 		if m.AfterDissolve && a.links[port].Shape.Bonded() {
-			return false
+			held = append(held, m)
+			continue
 		}
 		a.look(port, m)
 		a.bonds[port] = bond{epoch: m.Epoch, peer: m.From, peerPort: uint8(m.FromPort), unsent: mine | welcome}
 		a.joins++
-		return true
-	})
+	}
+	clear(a.joining[len(held):])
+	a.joining = held
 }
 
 func (a *Actor) remember(f *action.Frame) {
@@ -192,7 +193,8 @@ func (a *Actor) shift(f *action.Frame, epoch uint64) {
 	action.Outline(&a.links, a.self.TailDir)
 	a.flipped = a.flipped != (f.Move.Grows() || f.Move.Port < 6)
 	for port := range a.links {
-		if a.links[port].Slot = int32(ports + port); a.links[port].Shape.Bonded() {
+		a.links[port].Slot = int32(ports + port)
+		if a.links[port].Shape.Bonded() {
 			a.bonds[port].unsent |= mine | shape
 		} else {
 			a.bonds[port] = bond{epoch: epoch}
