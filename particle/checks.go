@@ -2,7 +2,6 @@ package particle
 
 import (
 	"fmt"
-	"unsafe"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -75,21 +74,17 @@ func (s System[M, S]) Leader(i int) bool { return s.s.Self(i).Leader }
 func (s System[M, S]) Halted(i int) bool { return s.s.Self(i).Halted }
 
 // Memory returns particle i's local memory.
-func (s System[M, S]) Memory(i int) M { return load[M](s.s.Memory(i), s.at.Memory) }
+func (s System[M, S]) Memory(i int) M { return action.Decode[M](s.s.Memory(i), s.at.Memory) }
 
 // Slot returns particle i's own slot on port.
-func (s System[M, S]) Slot(i int, port Port) S { return load[S](s.s.Slot(i, uint8(port)), s.at.Slot) }
+func (s System[M, S]) Slot(i int, port Port) S {
+	return action.Decode[S](s.s.Slot(i, uint8(port)), s.at.Slot)
+}
 
 // Neighbour returns the particle beyond one of particle i's ports, and its port of that bond.
 func (s System[M, S]) Neighbour(i int, port Port) (j int, facing Port, bonded bool) {
 	j, p, bonded := s.s.Neighbour(i, uint8(port))
 	return j, Port(p), bonded
-}
-
-// load copies a T out of b, which need not be aligned.
-func load[T any](b []byte, offset uintptr) (v T) {
-	copy(unsafe.Slice((*byte)(unsafe.Pointer(&v)), unsafe.Sizeof(v)), b[offset:])
-	return v
 }
 
 func (r Rules[M, S]) eraseChecks(p *action.Program) {

@@ -37,7 +37,7 @@ func (l Look[M, S]) erase() action.Look {
 	out := action.Look{States: l.States, Phases: l.Phases, Kinds: l.Kinds}
 	if l.Agents != nil {
 		out.Agents = func(m []byte) (agents []action.Agent) {
-			for _, a := range l.Agents(load[M](m, 0)) {
+			for _, a := range l.Agents(action.Decode[M](m, 0)) {
 				agents = append(agents, action.Agent{Pred: uint8(a.Pred), Succ: uint8(a.Succ), Phase: a.Phase})
 			}
 			return agents
@@ -46,7 +46,7 @@ func (l Look[M, S]) erase() action.Look {
 	if l.Tokens != nil {
 		out.Tokens = func(slot []byte) (tokens []action.Token) {
 			var zero S
-			if s := load[S](slot, 0); s != zero {
+			if s := action.Decode[S](slot, 0); s != zero {
 				for _, t := range l.Tokens(s) {
 					tokens = append(tokens, action.Token(t))
 				}
@@ -56,7 +56,7 @@ func (l Look[M, S]) erase() action.Look {
 	}
 	if l.Arrow != nil {
 		out.Arrow = func(m []byte, port uint8, slot []byte) string {
-			return l.Arrow(load[M](m, 0), Port(port), load[S](slot, 0))
+			return l.Arrow(action.Decode[M](m, 0), Port(port), action.Decode[S](slot, 0))
 		}
 	}
 	return out

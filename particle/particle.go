@@ -11,7 +11,6 @@ package particle
 
 import (
 	"iter"
-	"unsafe"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -52,7 +51,7 @@ type Self[M, S comparable] struct {
 }
 
 // Memory returns the local memory, to read and write.
-func (p Self[M, S]) Memory() *M { return (*M)(unsafe.Add(action.Pointer(p.f.Memory), p.at.Memory)) }
+func (p Self[M, S]) Memory() *M { return action.Memory[M](p.f, p.at.Memory) }
 
 // Expanded reports whether the particle occupies two nodes.
 func (p Self[M, S]) Expanded() bool { return p.f.Self.TailDir != action.NoTail }
@@ -75,12 +74,10 @@ func (p Self[M, S]) Ports() iter.Seq[Port] {
 
 // Mine returns the particle's own slot on port. The slot stays with the port
 // when a bond ends, and goes with the node when the particle leaves it.
-func (p Self[M, S]) Mine(port Port) S { return *(*S)(unsafe.Add(p.f.Mine(uint8(port)), p.at.Slot)) }
+func (p Self[M, S]) Mine(port Port) S { return action.Mine[S](p.f, uint8(port), p.at.Slot) }
 
 // SetMine writes the particle's own slot on port, bonded or not.
-func (p Self[M, S]) SetMine(port Port, s S) {
-	*(*S)(unsafe.Add(p.f.Write(uint8(port)), p.at.Slot)) = s
-}
+func (p Self[M, S]) SetMine(port Port, s S) { action.SetMine(p.f, uint8(port), p.at.Slot, s) }
 
 // Leader reports whether this particle is the leader, elected or given.
 func (p Self[M, S]) Leader() bool { return p.f.Self.Leader || p.f.Lead }
@@ -97,16 +94,14 @@ type Particle[M, S comparable] struct{ Self[M, S] }
 func (p Particle[M, S]) Beyond(port Port) Shape { return Shape(p.f.Look(uint8(port))) }
 
 // Bonded reports whether a neighbour lies beyond port.
-func (p Particle[M, S]) Bonded(port Port) bool { return p.f.Look(uint8(port)).Bonded() }
+func (p Particle[M, S]) Bonded(port Port) bool { return p.f.Bonded(uint8(port)) }
 
 // Theirs returns the neighbour's slot that faces port, or zero without a bond.
-func (p Particle[M, S]) Theirs(port Port) S {
-	return *(*S)(unsafe.Add(p.f.Theirs(uint8(port)), p.at.Slot))
-}
+func (p Particle[M, S]) Theirs(port Port) S { return action.Theirs[S](p.f, uint8(port), p.at.Slot) }
 
 // SetTheirs writes the neighbour's slot that faces port, which must be bonded.
 func (p Particle[M, S]) SetTheirs(port Port, s S) {
-	*(*S)(unsafe.Add(p.f.WriteTheirs(uint8(port)), p.at.Slot)) = s
+	action.SetTheirs(p.f, uint8(port), p.at.Slot, s)
 }
 
 // Coin flips a fair coin.

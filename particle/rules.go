@@ -109,10 +109,10 @@ func (r Rules[M, S]) erase() (*action.Program, error) {
 		}
 	}
 	if r.State != nil {
-		p.State = func(m []byte) string { return r.State(load[M](m, 0)) }
+		p.State = func(m []byte) string { return r.State(action.Decode[M](m, 0)) }
 	}
 	if r.Candidate != nil {
-		p.Candidate = func(m []byte) bool { return r.Candidate(load[M](m, 0)) }
+		p.Candidate = func(m []byte) bool { return r.Candidate(action.Decode[M](m, 0)) }
 	}
 	r.eraseChecks(p)
 	return p, nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"go/ast"
 	"go/parser"
 	"go/token"
 	"io/fs"
@@ -45,6 +46,11 @@ func allowed(pkg, imported string) bool {
 	return !ours || layerOf(name) <= layerOf(pkg)
 }
 
+// mayBeUnsafe reports whether a file may import unsafe.
+func mayBeUnsafe(path string, file *ast.File) bool {
+	return path == "internal/core/action/unsafe.go" || within(path, "proto") && ast.IsGenerated(file)
+}
+
 func TestImportsPointOneWayAndPackagesSayTheirJob(t *testing.T) {
 	documented := map[string]bool{}
 	require.NoError(t, filepath.WalkDir("../..", func(path string, d fs.DirEntry, err error) error {
@@ -59,6 +65,9 @@ func TestImportsPointOneWayAndPackagesSayTheirJob(t *testing.T) {
 		documented[pkg] = documented[pkg] || file.Doc != nil
 		for _, spec := range file.Imports {
 			assert.True(t, allowed(pkg, strings.Trim(spec.Path.Value, `"`)), "%s imports %s", path, spec.Path.Value)
+			if spec.Path.Value == `"unsafe"` {
+				assert.True(t, mayBeUnsafe(pkg+"/"+d.Name(), file), "%s imports unsafe", path)
+			}
 		}
 		return nil
 	}))
@@ -74,4 +83,6 @@ func TestImportRulesCanFail(t *testing.T) {
 	assert.False(t, allowed("coordinator", module+"/particle"))
 	assert.False(t, allowed("internal/trace", module+"/internal/run"))
 	assert.False(t, allowed("newfolder", "fmt"))
+	assert.False(t, mayBeUnsafe("internal/core/action/frame.go", &ast.File{}))
+	assert.False(t, mayBeUnsafe("proto/handwritten.go", &ast.File{}))
 }

@@ -5,7 +5,6 @@ import (
 	"path"
 	"runtime"
 	"strings"
-	"unsafe"
 )
 
 // illegal is the panic of an action that breaks a rule of the model.
@@ -66,40 +65,27 @@ func (f *Frame) Look(port uint8) Shape {
 	return f.Links[port].Shape
 }
 
-// Mine returns the particle's own slot on port, for reading.
-func (f *Frame) Mine(port uint8) unsafe.Pointer {
-	f.touch(port)
-	_ = f.Links[port]
-	return unsafe.Add(f.own, uintptr(port)*f.size)
-}
+// Bonded reports whether a neighbour lies beyond port.
+func (f *Frame) Bonded(port uint8) bool { return f.Look(port).Bonded() }
 
-// Theirs returns the slot that faces port, for reading; a zero slot without a bond.
-func (f *Frame) Theirs(port uint8) unsafe.Pointer {
-	f.touch(port)
-	if f.Written>>Ports>>port&1 != 0 {
-		return unsafe.Add(f.copies, uintptr(Ports+port)*f.size)
-	}
-	return unsafe.Add(f.base, f.Links[port].facing()*int(f.size))
-}
-
-// Write returns the particle's own slot on port, for writing.
-func (f *Frame) Write(port uint8) unsafe.Pointer {
-	if f.own != f.copies {
-		f.copyOwn()
-	}
-	f.Written |= 1 << (port & 15)
-	return f.Mine(port)
-}
-
-// copyOwn gives the action its own copy of all the particle's slots.
+// copyOwn gives the action its own copy of all the particle's slots, unless it has one.
 func (f *Frame) copyOwn() {
-	copy(f.scratch, f.storedOwn())
-	f.own = f.copies
+	if f.own != f.copies {
+		copy(f.scratch, f.storedOwn())
+		f.own = f.copies
+	}
 }
 
-// WriteTheirs returns the slot that faces port, for writing.
-func (f *Frame) WriteTheirs(port uint8) unsafe.Pointer {
-	if !f.Look(port).Bonded() {
+// writeMine returns the particle's own slot on port, for writing.
+func (f *Frame) writeMine(port uint8) address {
+	f.copyOwn()
+	f.Written |= 1 << (port & 15)
+	return f.mine(port)
+}
+
+// writeTheirs returns the slot that faces port, for writing.
+func (f *Frame) writeTheirs(port uint8) address {
+	if !f.Bonded(port) {
 		Illegal("it writes to a neighbour's slot on port %d, which has no bond", port)
 	}
 	bit := Ports + int(port)
@@ -107,7 +93,7 @@ func (f *Frame) WriteTheirs(port uint8) unsafe.Pointer {
 		f.Written |= 1 << bit
 		copy(f.Slot(bit), f.stored(bit))
 	}
-	return unsafe.Add(f.copies, uintptr(bit)*f.size)
+	return f.copyOf(Ports + port)
 }
 
 // Flip returns the next coin.

@@ -6,7 +6,6 @@ package action
 import (
 	"bytes"
 	"math/bits"
-	"unsafe"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -49,7 +48,7 @@ type Frame struct {
 	calls   uint
 	port    uint8 // the last one looked at
 	// The addresses of Slots, of scratch, and of the particle's slots in one of them.
-	base, copies, own unsafe.Pointer
+	base, copies, own address
 }
 
 // maxCalls ends an action that loops for ever over its ports.
@@ -59,7 +58,7 @@ const maxCalls = 1 << 22
 func (f *Frame) Init(p *Program) {
 	f.Program, f.size = p, uintptr(p.Slot.Size)
 	f.Memory, f.scratch = Bytes(p.Memory.Size), Bytes(2*Ports*p.Slot.Size)
-	f.copies = Pointer(f.scratch)
+	f.copies = addressOf(f.scratch)
 }
 
 // NewSlots returns room for n of p's slots. A zero slot lies before the first, for
@@ -72,8 +71,7 @@ func NewSlots(p *Program, n int) []byte {
 func (f *Frame) reset() {
 	copy(f.Memory, f.Stored)
 	f.Read, f.Written, f.Move, f.Flips, f.calls, f.port = 0, 0, Move{}, 0, 0, 0
-	f.base = Pointer(f.Slots)
-	f.own = unsafe.Add(f.base, uintptr(f.First)*f.size)
+	f.locate()
 	f.MemoryChanged, f.Lead, f.Halt, f.Failure = false, false, false, ""
 }
 
@@ -102,7 +100,7 @@ func (f *Frame) worthwhile() bool {
 func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
 	f.reset()
 	for _, s := range patch {
-		f.Write(uint8(s.Port))
+		f.writeMine(uint8(s.Port))
 		copy(f.Slot(int(s.Port)), s.Value)
 	}
 	f.Move = m
@@ -188,9 +186,6 @@ func (f *Frame) stored(bit int) []byte {
 	}
 	return f.Slots[index*size : (index+1)*size]
 }
-
-// Pointer returns the address of the first byte of b.
-func Pointer(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
 
 // Coins returns the coin flips of a particle's next action that flips any. The
 // stream depends only on how many such actions it has committed, so an attempt

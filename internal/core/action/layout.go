@@ -6,7 +6,6 @@ import (
 	"math"
 	"reflect"
 	"strings"
-	"unsafe"
 )
 
 // Layout describes the bytes of a memory or slot type, so that engines can copy
@@ -75,8 +74,13 @@ func valueNames(t reflect.Type) []string {
 		return nil
 	}
 	var names []string
+	number := v.Elem()
 	for i := range 256 {
-		*(*byte)(v.UnsafePointer()) = byte(i)
+		if number.CanInt() {
+			number.SetInt(int64(int8(i)))
+		} else {
+			number.SetUint(uint64(i))
+		}
 		names = append(names, orEmpty(s.String))
 	}
 	for len(names) > 0 && names[len(names)-1] == "" {
@@ -182,11 +186,4 @@ func IsZero(b []byte) bool {
 		}
 	}
 	return true
-}
-
-// Bytes returns n zero bytes that are aligned for any field. One spare word
-// follows them, so that a pointer to an empty value at the end stays inside.
-func Bytes(n int) []byte {
-	words := make([]uint64, n/8+1)
-	return unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), len(words)*8)[:n]
 }

@@ -71,9 +71,7 @@ func (f *Frame) move(s Step) {
 	if f.Move.Handover() {
 		s.Handover, s.Partner = true, f.partner()
 	}
-	if f.own != f.copies {
-		f.copyOwn()
-	}
+	f.copyOwn()
 	before := f.Self.TailDir
 	clear(f.Slot(int(f.Move.Inward(before))))
 	Shift(f.Move, f.scratch[:Ports*f.size])

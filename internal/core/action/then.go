@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
-	"unsafe"
 )
 
 // stage is the first byte of the memory of a program made by Then. The first
@@ -108,7 +107,7 @@ func both[T any](first, next func(T) error) func(T) error {
 }
 
 func (s *stages) act(f *Frame, _ Offsets) {
-	now := (*stage)(Pointer(f.Memory))
+	now := Memory[stage](f, 0)
 	// A particle that can see the broadcast stops electing before anything else,
 	// since its informed neighbours may be moving already.
 	if *now < informed && (f.Self.Leader || hears(f)) {
@@ -140,7 +139,7 @@ func ports(f *Frame) uint8 {
 func hears(f *Frame) bool {
 	n, flags := ports(f), byte(0)
 	for _, l := range f.Links[:n] {
-		flags |= *(*byte)(unsafe.Add(f.base, l.facing()*int(f.size)))
+		flags |= f.firstByte(l)
 	}
 	f.Read |= 1<<n - 1
 	return flags != 0
@@ -149,7 +148,8 @@ func hears(f *Frame) bool {
 // broadcast raises the flag on every port, and drops the election's tokens there.
 func (s *stages) broadcast(f *Frame) {
 	for port := range ports(f) {
-		slot := unsafe.Slice((*byte)(f.Write(port)), f.size)
+		f.writeMine(port)
+		slot := f.Slot(int(port))
 		slot[0] = 1
 		clear(slot[s.firstAt.Slot:][:s.first.Slot.Size])
 	}

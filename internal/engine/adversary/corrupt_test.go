@@ -45,7 +45,7 @@ func TestCorruptWritesValidValuesAtItsRate(t *testing.T) {
 		set.Corrupt(3, clock, again)
 		require.Equal(t, memory, again, "any host computes the same fault")
 		require.Equal(t, changed, !action.IsZero(memory))
-		m := *(*everyKind)(action.Pointer(memory))
+		m := action.Decode[everyKind](memory, 0)
 		require.True(t, memory[0] <= 1 && (m.Light == 0 || m.Light == 2) && !math.IsNaN(float64(m.Small)+m.Large), "%v", memory)
 		require.True(t, action.IsZero(memory[5:8]), "padding stays zero")
 		negative = negative || m.Signed < 0

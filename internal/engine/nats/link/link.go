@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
-	"unsafe"
 
 	"github.com/nats-io/nats.go"
 
@@ -58,9 +58,10 @@ type Link struct {
 	workers       sync.WaitGroup
 	copies        atomic.Pointer[func(packet []byte) int]
 
-	out     sync.Mutex
-	blank   []byte
-	senders []resend.Sender[parcel]
+	out      sync.Mutex
+	blank    []byte          // room for packets
+	subjects strings.Builder // and for their subjects
+	senders  []resend.Sender[parcel]
 
 	in        sync.Mutex
 	receivers []resend.Receiver[[]byte]
@@ -152,17 +153,27 @@ func (l *Link) Send(to int, subject []byte, p *pb.Packet) {
 	l.out.Lock()
 	s := &l.senders[to]
 	p.From, p.Seq, p.Key = uint32(l.Self), s.Next(), l.Key+uint32(to)
-	size := len(subject) + p.SizeVT()
+	size := p.SizeVT()
 	if size > len(l.blank) { // one allocation serves many small packets
 		l.blank = make([]byte, max(size, 8<<10))
 	}
 	b := l.blank[:size:size]
 	l.blank = l.blank[size:]
 	_, _ = p.MarshalToSizedBufferVT(b) // it fails for no value
-	n := copy(b, subject)
-	s.Add(parcel{unsafe.String(&b[0], n), b[n:]}, len(b))
+	s.Add(parcel{l.keep(subject), b}, len(subject)+size)
 	l.out.Unlock()
 	l.wake()
+}
+
+// keep returns subject as a string. One allocation serves many.
+func (l *Link) keep(subject []byte) string {
+	if l.subjects.Cap()-l.subjects.Len() < len(subject) {
+		l.subjects.Reset()
+		l.subjects.Grow(max(len(subject), 8<<10))
+	}
+	start := l.subjects.Len()
+	l.subjects.Write(subject)
+	return l.subjects.String()[start:]
 }
 
 // Tell is Send for a packet about the run itself.
