@@ -14,7 +14,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
 
-var _ = command(func(c *cli) *cobra.Command {
+func brokerCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "broker",
 		Short: "Run a NATS server, alone or in a cluster",
@@ -76,6 +76,6 @@ var _ = command(func(c *cli) *cobra.Command {
 		return nil
 	}
 	return cmd
-})
+}
 
 const routeVariable = "AMOEBOT_ROUTE_PASSWORD"

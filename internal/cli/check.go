@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"strconv"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,12 +17,11 @@ type checker struct {
 	*cli
 	config    check.Config
 	megabytes uint32
-	timeout   time.Duration
 	dir       func() (string, error)
 	json      bool
 }
 
-var _ = command(func(c *cli) *cobra.Command {
+func checkCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check ALGORITHM",
 		Short: "Try every schedule and coin flip on every small shape",
@@ -38,17 +35,17 @@ var _ = command(func(c *cli) *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	k := &checker{cli: c}
-	flags.IntVarP(&k.config.N, "particles", "n", 3, "the most particles")
+	flags.IntVarP(&k.config.N, "particles", "n", check.DefaultN, "the most particles")
 	flags.BoolVar(&k.config.GivenLeader, "given-leader", false, "skip the election: each particle in turn leads")
 	flags.Uint64Var(&k.config.Rotations, "rotations", 0, "try only the first `K` of the 6^n choices of rotations (default all)")
 	flags.Uint64Var(&k.config.MaxStates, "max-states", 0, "stop after so many states (default no limit)")
 	flags.Uint32Var(&k.megabytes, "max-memory", check.DefaultMemory>>20, "stop when the states of one start need more than so many `MiB`")
-	flags.DurationVar(&k.timeout, "timeout", 0, "stop after this time (default no limit)")
+	flags.DurationVar(&k.config.Timeout, "timeout", 0, "stop after this time (default no limit)")
 	k.dir = failureDirFlag(flags)
 	flags.BoolVar(&k.json, "json", false, "print the result as one JSON object")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return k.execute(cmd.Context(), args[0]) }
 	return cmd
-})
+}
 
 type checkReport struct {
 	*check.Result
@@ -60,7 +57,7 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 	if k.config.Program, err = k.algorithm(algorithm); err != nil {
 		return err
 	}
-	if k.megabytes == 0 || k.timeout < 0 {
+	if k.megabytes == 0 || k.config.Timeout < 0 {
 		return usage("--max-memory must be at least 1, and --timeout cannot be negative")
 	}
 	dir, err := k.dir()
@@ -74,7 +71,7 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 	report := checkReport{Result: result}
 	if w := result.Witness; w != nil {
 		var unsaved error
-		report.Failure, unsaved = handBack(w, dir, k.again(result))
+		report.Failure, unsaved = handBack(w, dir, k.config.Reproduce(result))
 		err = errors.Join(err, unsaved)
 	}
 	if err != nil {
@@ -87,11 +84,6 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 }
 
 func (k *checker) search(ctx context.Context) (*check.Result, error) {
-	if k.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, k.timeout)
-		defer cancel()
-	}
 	k.config.MaxMemory = uint64(k.megabytes) << 20
 	// The limit counts what is in use; this keeps garbage from doubling it.
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(k.config.MaxMemory) + 32<<20))
@@ -101,24 +93,6 @@ func (k *checker) search(ctx context.Context) (*check.Result, error) {
 		bar.set(int64(states), func() string { return fmt.Sprintf("%s, %d states", counted(n, "particle"), states) })
 	}
 	return check.Run(ctx, k.config)
-}
-
-// again returns the search that finds a livelock again, since no replay can show that a loop is one.
-func (k *checker) again(r *check.Result) (args []string) {
-	if r.Witness.Loop == 0 {
-		return nil
-	}
-	args = []string{"check", r.Algorithm, "-n", strconv.Itoa(r.Witness.N()), "--max-memory", fmt.Sprint(k.megabytes)}
-	if r.GivenLeader {
-		args = append(args, "--given-leader")
-	}
-	if k.config.Rotations != 0 {
-		args = append(args, "--rotations", fmt.Sprint(k.config.Rotations))
-	}
-	if k.config.MaxStates != 0 {
-		args = append(args, "--max-states", fmt.Sprint(k.config.MaxStates))
-	}
-	return args
 }
 
 func (k *checker) print(r checkReport) error {

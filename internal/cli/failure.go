@@ -10,18 +10,18 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/search/witness"
 )
 
 // handedBack is a failure as stress and check give it to the user.
 type handedBack struct {
-	N         int            `json:"n"`
-	Actions   int            `json:"actions"`
-	Violation *run.Violation `json:"violation"`
-	Story     []string       `json:"story"`
-	Trace     string         `json:"trace,omitempty"`
-	Reproduce string         `json:"reproduce,omitempty"`
+	N         int                 `json:"n"`
+	Actions   int                 `json:"actions"`
+	Violation *observer.Violation `json:"violation"`
+	Story     []string            `json:"story"`
+	Trace     string              `json:"trace,omitempty"`
+	Reproduce string              `json:"reproduce,omitempty"`
 }
 
 // failureDirFlag adds --out. The function returned gives its value, once it is
@@ -47,7 +47,7 @@ func failureDirFlag(flags *pflag.FlagSet) func() (string, error) {
 // handBack tells and saves a failure. again, if not nil, are the arguments that
 // show it again where a replay cannot. There is a result beside an error in saving.
 func handBack(w *witness.Witness, dir string, again []string) (h *handedBack, err error) {
-	h = &handedBack{N: w.N(), Actions: w.Actions(), Violation: run.NewViolation(w.Violation, w.Start.Seed), Story: w.Story()}
+	h = &handedBack{N: w.N(), Actions: w.Actions(), Violation: observer.NewViolation(w.Violation, w.Start.Seed), Story: w.Story()}
 	if h.Trace, err = w.Save(dir); strings.HasPrefix(h.Trace, "-") {
 		h.Trace = "./" + h.Trace
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-var _ = command(func(c *cli) *cobra.Command {
+func healthCommand(c *cli) *cobra.Command {
 	return &cobra.Command{
 		Use:     "health ADDRESS",
 		Short:   "Ask a broker, host or run whether it is well",
@@ -38,4 +38,4 @@ var _ = command(func(c *cli) *cobra.Command {
 			return err
 		},
 	}
-})
+}

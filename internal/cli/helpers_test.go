@@ -3,9 +3,12 @@ package cli
 import (
 	"bytes"
 	"context"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -16,16 +19,12 @@ import (
 	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/particle/erosion"
 	"github.com/amoebot-emu/amoebot/particle/general"
-	"github.com/amoebot-emu/amoebot/particle/hexagon"
 	"github.com/amoebot-emu/amoebot/particle/line"
 	"github.com/amoebot-emu/amoebot/particle/movement"
-	"github.com/amoebot-emu/amoebot/particle/triangle"
 )
 
-var shipped = []particle.Algorithm{
-	line.Algorithm, election.Algorithm, election.Literal, election.WHP, erosion.Algorithm, hexagon.Algorithm, triangle.Algorithm,
-	general.Path, general.Ring, movement.Bold, movement.Cautious,
-}
+// tested are the algorithms that these tests name.
+var tested = []particle.Algorithm{line.Algorithm, election.Algorithm, election.Literal, erosion.Algorithm, general.Path, general.Ring, movement.Bold}
 
 type outcome struct {
 	status         int
@@ -36,14 +35,14 @@ type outcome struct {
 func invoke(t testing.TB, stdin string, args ...string) outcome {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
-	status := execute(context.Background(), args, strings.NewReader(stdin), &stdout, &stderr, shipped)
+	status := execute(context.Background(), args, strings.NewReader(stdin), &stdout, &stderr, tested)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 
 var binaryDir string
 
 var build = sync.OnceValues(func() ([]byte, error) {
-	return exec.Command("go", "build", "-o", binaryDir+string(filepath.Separator), "github.com/amoebot-emu/amoebot/cmd/amoebot").CombinedOutput()
+	return exec.Command("go", "build", "-ldflags", "-s -w", "-o", binaryDir+string(filepath.Separator), "github.com/amoebot-emu/amoebot/cmd/amoebot").CombinedOutput()
 })
 
 // binary returns the path of the program, built once.
@@ -65,6 +64,11 @@ func TestMain(m *testing.M) {
 		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "NATS_") {
 			_ = os.Unsetenv(name)
 		}
+	}
+	// The parallel tests mostly wait for timers, so more may go at once than there are
+	// cores. This is only the default of -parallel: Run parses the flags afterwards.
+	if err := flag.Set("test.parallel", strconv.Itoa(3*runtime.GOMAXPROCS(0))); err != nil {
+		panic(err)
 	}
 	m.Run()
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 )
 
-var _ = command(func(c *cli) *cobra.Command {
+func hostCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "host",
 		Short: "Run particles for whichever run asks",
@@ -67,7 +67,7 @@ var _ = command(func(c *cli) *cobra.Command {
 		return nil
 	}
 	return cmd
-})
+}
 
 // followParent ends a host that run --processes has started when its parent ends.
 func (c *cli) followParent(cancel func()) {

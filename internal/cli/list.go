@@ -8,10 +8,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-var _ = command(func(c *cli) *cobra.Command {
+func listCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "list", Short: "List algorithms, shapes and adversaries", Example: "  amoebot list --json", Args: cobra.NoArgs,
 	}
@@ -23,7 +24,7 @@ var _ = command(func(c *cli) *cobra.Command {
 		return c.printListing(c.listing())
 	}
 	return cmd
-})
+}
 
 type listing struct {
 	Algorithms  []listedAlgorithm `json:"algorithms"`
@@ -53,7 +54,7 @@ func (c *cli) listing() listing {
 	for _, g := range topology.Generators() {
 		l.Shapes = append(l.Shapes, listed{g.Name, g.Summary})
 	}
-	for _, name := range generatedGraphs {
+	for _, name := range run.Graphs {
 		l.Graphs = append(l.Graphs, listed{name, "a " + name + " without geometry, with random port labels"})
 	}
 	return l

@@ -1,12 +1,10 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
-	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -15,9 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/spf13/pflag"
 
-	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats"
-	"github.com/amoebot-emu/amoebot/internal/run"
 )
 
 // metricsAddress is where /metrics and /healthz are served; empty for nowhere.
@@ -25,14 +21,6 @@ type metricsAddress string
 
 func metricsFlag(flags *pflag.FlagSet) *metricsAddress {
 	return (*metricsAddress)(flags.String("metrics", "", "serve Prometheus metrics at /metrics, and /healthz, on `ADDRESS`"))
-}
-
-func checkAddress(what, address string) error {
-	_, port, err := net.SplitHostPort(address)
-	if _, bad := strconv.ParseUint(port, 10, 16); err != nil || bad != nil {
-		return usage("%s %q is not HOST:PORT, such as 127.0.0.1:9100", what, address)
-	}
-	return nil
 }
 
 // serve serves until stop is called. ill says what is wrong with the process, or "".
@@ -94,47 +82,4 @@ func linkMetrics(m *nats.Meter) []prometheus.Collector {
 
 func hostMetrics(m *nats.Meter) []prometheus.Collector {
 	return append(linkMetrics(m), gauge("runs", "Runs under way.", m.Runs.Load), counter("runs_started", "Runs joined.", &m.Started))
-}
-
-var _ = part(func(r *runner) runPart {
-	address, stop := metricsFlag(r.flags), func() {}
-	return runPart{
-		prepare: func(context.Context) (err error) {
-			if *address == "" {
-				return nil
-			}
-			metrics, ill := r.observerMetrics(), func() string { return "" }
-			if r.config.Engine == "nats" {
-				m := new(nats.Meter)
-				r.config.NATS.Meter, ill = m, connected(m)
-				metrics = append(append(metrics, linkMetrics(m)...), gauge("hosts", "Hosts that the run needs.", m.Hosts.Load))
-			}
-			stop, err = address.serve(r.logger(slog.LevelInfo), ill, metrics)
-			return err
-		},
-		finish: func(*run.Result) error {
-			stop()
-			return nil
-		},
-	}
-})
-
-// observerMetrics copies the observer's counts at each tick, since no other goroutine may read them.
-func (r *runner) observerMetrics() []prometheus.Collector {
-	var actions, work atomic.Uint64
-	var halted, candidates atomic.Int64
-	tick := r.config.Tick
-	r.config.Tick = func(o *observer.Observer) {
-		if tick != nil {
-			tick(o)
-		}
-		actions.Store(o.Actions)
-		work.Store(o.Work)
-		halted.Store(int64(o.Halted))
-		candidates.Store(int64(o.Candidates))
-	}
-	return []prometheus.Collector{
-		counter("actions", "Actions replayed and checked.", &actions), counter("work", "Expansions and contractions.", &work),
-		gauge("halted", "Particles that have halted.", halted.Load), gauge("candidates", "Candidates for leader.", candidates.Load),
-	}
 }

@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"context"
+	"errors"
+	"io"
 	"os"
 	"path/filepath"
 )
@@ -35,4 +38,29 @@ func checkOutput(name string, others ...string) error {
 		return err
 	}
 	return os.Remove(name)
+}
+
+func createWith(name string, write func(io.Writer) error) error {
+	f, err := os.Create(name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(f), f.Close())
+}
+
+// lazyFile creates its file at the first write, so that a refusal leaves an older one alone.
+type lazyFile struct {
+	ctx  context.Context
+	name string
+	file *os.File
+}
+
+func (f *lazyFile) Write(b []byte) (n int, err error) {
+	if err = context.Cause(f.ctx); err == nil && f.file == nil {
+		f.file, err = os.Create(f.name)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return f.file.Write(b)
 }

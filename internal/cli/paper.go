@@ -13,7 +13,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/study/report"
 )
 
-var _ = command(func(c *cli) *cobra.Command {
+func paperCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "paper",
 		Short: "Measure the paper's claims, and write a report",
@@ -44,7 +44,6 @@ var _ = command(func(c *cli) *cobra.Command {
 		if err := checkOutput(index); err != nil {
 			return err
 		}
-		defer collectRarely()()
 		bar := c.newProgress(int64(total))
 		options.Seed = seed()
 		options.Progress = func(claim int, what string) { bar.set(int64(claim), func() string { return what }) }
@@ -67,7 +66,7 @@ var _ = command(func(c *cli) *cobra.Command {
 		return errFailed
 	}
 	return cmd
-})
+}
 
 func (c *cli) printVerdicts(r *report.Report, index string, asJSON bool) error {
 	if asJSON {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -20,6 +21,23 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
 )
+
+// commands are all the commands. The help sorts them by name.
+var commands = []func(*cli) *cobra.Command{
+	listCommand,
+	shapeCommand,
+	runCommand,
+	traceCommand,
+	verifyCommand,
+	viewCommand,
+	stressCommand,
+	checkCommand,
+	sweepCommand,
+	paperCommand,
+	brokerCommand,
+	hostCommand,
+	healthCommand,
+}
 
 // The exit statuses.
 const (
@@ -60,14 +78,6 @@ type cli struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	ctx            context.Context // done on Ctrl-C
-}
-
-var commands []func(*cli) *cobra.Command
-
-// command is called by the file that defines one.
-func command(build func(*cli) *cobra.Command) bool {
-	commands = append(commands, build)
-	return true
 }
 
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, algorithms []particle.Algorithm) int {
@@ -121,4 +131,9 @@ func (c *cli) printJSON(v any) error {
 	e := json.NewEncoder(c.stdout)
 	e.SetEscapeHTML(false)
 	return e.Encode(v)
+}
+
+// logger logs to standard error.
+func (c *cli) logger(level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(c.stderr, &slog.HandlerOptions{Level: level}))
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -12,8 +11,6 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
-
-var _ = command(runCommand)
 
 // runner is one `amoebot run`.
 type runner struct {
@@ -27,7 +24,6 @@ type runner struct {
 	start     *startFlags
 	seed      func() uint64
 	atomicity string
-	timeout   time.Duration
 	json      bool
 }
 
@@ -43,12 +39,13 @@ type runPart struct {
 	linger func(ctx context.Context)
 }
 
-var runParts []func(*runner) runPart
-
-// part is called by the file that defines one; define adds its flags.
-func part(define func(*runner) runPart) bool {
-	runParts = append(runParts, define)
-	return true
+// runParts each add their flags. This is their order in the help, and at each stage of a run.
+var runParts = []func(*runner) runPart{
+	metricsPart,
+	natsPart,
+	svgPart,
+	tracePart,
+	watchPart,
 }
 
 func runCommand(c *cli) *cobra.Command {
@@ -68,7 +65,7 @@ func runCommand(c *cli) *cobra.Command {
 	flags.BoolVar(&r.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&r.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
 	flags.StringVar(&r.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
-	flags.DurationVar(&r.timeout, "timeout", 0, "fail if the run takes longer (default no limit)")
+	flags.DurationVar(&r.config.Timeout, "timeout", 0, "fail if the run takes longer (default no limit)")
 	flags.Uint64Var(&r.config.MaxActions, "max-actions", 0, "fail if the run takes more actions (default no limit)")
 	flags.BoolVar(&r.json, "json", false, "print the result as one JSON object")
 	var parts []runPart
@@ -80,13 +77,6 @@ func runCommand(c *cli) *cobra.Command {
 		return r.execute(cmd.Context(), parts)
 	}
 	return cmd
-}
-
-func parseAtomicity(name string) (relaxed bool, err error) {
-	if name != "atomic" && name != "relaxed" {
-		return false, usage("there is no atomicity %q; choose atomic or relaxed", name)
-	}
-	return name == "relaxed", nil
 }
 
 // output claims a file that the run will write.
@@ -101,8 +91,8 @@ func (r *runner) configure(parts []runPart) (err error) {
 	if c.Relaxed, err = parseAtomicity(r.atomicity); err != nil {
 		return err
 	}
-	if r.timeout < 0 {
-		return usage("--timeout %v is negative", r.timeout)
+	if c.Timeout < 0 {
+		return usage("--timeout %v is negative", c.Timeout)
 	}
 	r.files = []string{r.start.input, r.start.graph}
 	for _, p := range parts {
@@ -169,11 +159,6 @@ func (r *runner) execute(ctx context.Context, parts []runPart) error {
 }
 
 func (r *runner) run(ctx context.Context) (*run.Result, error) {
-	if r.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, r.timeout)
-		defer cancel()
-	}
 	n := int64(r.config.World.N())
 	bar, tick := r.newProgress(2*n), r.config.Tick
 	defer bar.clear()

@@ -8,7 +8,8 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/nats"
 )
 
-var _ = part(func(r *runner) runPart {
+// natsPart chooses the server and the hosts.
+func natsPart(r *runner) runPart {
 	o, access := &r.config.NATS, newAccessFlags(r.flags)
 	r.flags.IntVar(&o.Hosts, "hosts", 0, "wait for `K` \"amoebot host\" processes on the server, and place the particles on them")
 	processes := r.flags.Int("processes", 0, "start `K` local host processes; as many as there are particles gives each its own")
@@ -31,7 +32,7 @@ var _ = part(func(r *runner) runPart {
 		}
 		return r.checkCluster()
 	}}
-})
+}
 
 func (r *runner) checkCluster() error {
 	if err := exclude(r.flags, "hosts", "processes"); err != nil {
@@ -58,9 +59,4 @@ func (r *runner) checkCluster() error {
 		return usage("--patience %v is not from %v to %v", o.Patience, nats.MinPatience, nats.MaxPatience)
 	}
 	return nil
-}
-
-// logger logs to standard error.
-func (c *cli) logger(level slog.Level) *slog.Logger {
-	return slog.New(slog.NewTextHandler(c.stderr, &slog.HandlerOptions{Level: level}))
 }

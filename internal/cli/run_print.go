@@ -8,18 +8,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
 
 // printFailure gives --json its object for a run that the infrastructure kept from starting.
 func (r *runner) printFailure(err error) error {
-	w := r.config.World
-	if !r.json || w == nil || errors.As(err, new(run.BadInput)) {
+	if !r.json || r.config.World == nil || errors.As(err, new(run.BadInput)) {
 		return nil
 	}
-	return r.printResult(&run.Result{
-		Algorithm: w.Program.Name, Engine: r.config.Engine, Seed: w.Seed, N: w.N(), Violations: []run.Violation{}, Error: err.Error(), World: w,
-	})
+	return r.printResult(r.config.NotStarted(err))
 }
 
 func (r *runner) printResult(result *run.Result) error {
@@ -60,7 +58,7 @@ func (r *runner) printResult(result *run.Result) error {
 		fmt.Fprintln(&b, "FAILED", describeViolation(v))
 	}
 	if result.OK {
-		fmt.Fprintln(&b, "ok:", strings.Join(checksOf(result, r.config.Relaxed), ", "))
+		fmt.Fprintln(&b, "ok:", strings.Join(result.Checks(), ", "))
 	} else if len(result.Violations) == 0 {
 		fmt.Fprintln(&b, "NOT FINISHED")
 	}
@@ -68,32 +66,10 @@ func (r *runner) printResult(result *run.Result) error {
 	return err
 }
 
-func describeViolation(v run.Violation) string {
+func describeViolation(v observer.Violation) string {
 	who := ""
 	if len(v.Particles) > 0 {
 		who = fmt.Sprintf("particles %s, ", strings.Trim(fmt.Sprint(v.Particles), "[]"))
 	}
 	return fmt.Sprintf("%s: %s (%sseed %d)", v.Check, v.Message, who, v.Seed)
-}
-
-// checksOf names the checks that a finished run has passed.
-func checksOf(result *run.Result, relaxed bool) (names []string) {
-	p := result.World.Program
-	if result.Engine != "model" && !relaxed {
-		names = append(names, "replay")
-	}
-	if p.Candidate != nil {
-		names = append(names, "one-leader", "candidate-remains")
-	}
-	for _, c := range p.Invariants {
-		names = append(names, c.Name)
-	}
-	if !result.World.Graph() {
-		names = append(names, "no-collision", "connected")
-	}
-	names = append(names, "all-halted")
-	for _, c := range p.Goals {
-		names = append(names, c.Name)
-	}
-	return names
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/viewer/picture"
 )
 
-var _ = part(func(r *runner) runPart {
+// svgPart draws the start and the end.
+func svgPart(r *runner) runPart {
 	name := r.flags.String("svg", "", "draw the start and the end in `FILE`")
 	return runPart{
 		prepare: func(context.Context) error {
@@ -24,4 +25,4 @@ var _ = part(func(r *runner) runPart {
 			return os.WriteFile(*name, picture.StartAndEnd(result.World), 0o644)
 		},
 	}
-})
+}

@@ -12,7 +12,8 @@ import (
 // farewell is how long a script waits for an open page to fetch the end of the run.
 const farewell = 2 * time.Second
 
-var _ = part(func(r *runner) runPart {
+// watchPart shows the run in the browser.
+func watchPart(r *runner) runPart {
 	watch := r.flags.Bool("watch", false, "show the run in the browser as it goes")
 	port := r.flags.Int("watch-port", 0, "the viewer's port (default any free one)")
 	paused := r.flags.Bool("paused", false, "with --watch, wait before the first action until the viewer says go")
@@ -36,8 +37,8 @@ var _ = part(func(r *runner) runPart {
 			if !*watch {
 				return nil
 			}
-			if r.timeout > 0 { // a paused run must time out too
-				ctx, release = context.WithTimeout(ctx, r.timeout+100*time.Millisecond)
+			if r.config.Timeout > 0 { // a paused run must time out too
+				ctx, release = context.WithTimeout(ctx, r.config.Timeout+100*time.Millisecond)
 			}
 			c := &r.config
 			live = viewer.NewLive(ctx, c.World, viewer.Info{Engine: c.Engine}, *paused)
@@ -79,4 +80,4 @@ var _ = part(func(r *runner) runPart {
 			}
 		},
 	}
-})
+}

@@ -19,7 +19,7 @@ import (
 
 var shapeFormats = []string{"csv", "tsv", "json", "text", "svg"}
 
-var _ = command(func(c *cli) *cobra.Command {
+func shapeCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "shape [FILE]",
 		Short: "Generate, convert or preview a shape",
@@ -61,7 +61,7 @@ var _ = command(func(c *cli) *cobra.Command {
 		if graph != nil {
 			return usage("a graph has no geometry, so it is not a shape; `amoebot run` takes it")
 		}
-		facts := measure(shape)
+		facts := run.Measure(shape)
 		if !flags.Changed("input") {
 			facts.Seed = new(seed())
 		}
@@ -74,27 +74,9 @@ var _ = command(func(c *cli) *cobra.Command {
 		return preview(c.stdout, shape, facts, *out == "")
 	}
 	return cmd
-})
-
-type shapeFacts struct {
-	N           int     `json:"n"`
-	Holes       int     `json:"holes"`
-	Boundaries  []int   `json:"boundaries"` // in agents: the outer one, then the others from the longest down
-	BoundaryMax int     `json:"boundary_max"`
-	Seed        *uint64 `json:"seed,omitempty"`
 }
 
-func measure(s topology.Shape) shapeFacts {
-	f := shapeFacts{N: len(s), Boundaries: []int{}}
-	for _, b := range s.Boundaries() {
-		f.Boundaries, f.BoundaryMax = append(f.Boundaries, len(b.Agents)), max(f.BoundaryMax, len(b.Agents))
-	}
-	f.Holes = max(len(f.Boundaries)-1, 0)
-	slices.SortFunc(f.Boundaries[len(f.Boundaries)-f.Holes:], func(a, b int) int { return b - a })
-	return f
-}
-
-func (f shapeFacts) String() string {
+func describeShape(f run.ShapeFacts) string {
 	const most = 20
 	lengths := strings.ReplaceAll(strings.Trim(fmt.Sprint(f.Boundaries[:min(most, len(f.Boundaries))]), "[]"), " ", ", ")
 	if len(f.Boundaries) > most {
@@ -109,13 +91,13 @@ func (f shapeFacts) String() string {
 	return text
 }
 
-func (c *cli) writeShape(s topology.Shape, facts shapeFacts, name, format string) error {
+func (c *cli) writeShape(s topology.Shape, facts run.ShapeFacts, name, format string) error {
 	var b bytes.Buffer
 	switch format {
 	case "":
 		return nil
 	case "svg":
-		b.Write(picture.Shape(facts.String(), s))
+		b.Write(picture.Shape(describeShape(facts), s))
 	default:
 		if err := topology.Write(&b, s, format); err != nil {
 			return run.Bad(err)
@@ -124,12 +106,12 @@ func (c *cli) writeShape(s topology.Shape, facts shapeFacts, name, format string
 	if name != "" {
 		return os.WriteFile(name, b.Bytes(), 0o644)
 	}
-	fmt.Fprintln(c.stderr, facts)
+	fmt.Fprintln(c.stderr, describeShape(facts))
 	_, err := b.WriteTo(c.stdout)
 	return err
 }
 
-func preview(w io.Writer, s topology.Shape, facts shapeFacts, draw bool) error {
+func preview(w io.Writer, s topology.Shape, facts run.ShapeFacts, draw bool) error {
 	const mostParticles, mostColumns = 3000, 160
 	var b bytes.Buffer
 	if draw && (len(s) > mostParticles || topology.Write(&b, s, "text") != nil ||
@@ -137,6 +119,6 @@ func preview(w io.Writer, s topology.Shape, facts shapeFacts, draw bool) error {
 		b.Reset()
 		b.WriteString("(too large to draw here; try --out shape.svg)\n")
 	}
-	_, err := fmt.Fprintf(w, "%s%v\n", b.Bytes(), facts)
+	_, err := fmt.Fprintf(w, "%s%s\n", b.Bytes(), describeShape(facts))
 	return err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/stress"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -31,7 +32,7 @@ type stresser struct {
 	json             bool
 }
 
-var _ = command(func(c *cli) *cobra.Command {
+func stressCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "stress ALGORITHM",
 		Short: "Run an algorithm many times under adversaries, and shrink the first failure",
@@ -45,11 +46,11 @@ var _ = command(func(c *cli) *cobra.Command {
 	flags.SortFlags = false
 	s := &stresser{cli: c, flags: flags}
 	flags.Uint64Var(&s.config.Runs, "runs", 1000, "the number of runs")
-	flags.IntVarP(&s.config.N, "particles", "n", 20, "the most particles in a run")
+	flags.IntVarP(&s.config.N, "particles", "n", stress.DefaultN, "the most particles in a run")
 	flags.StringSliceVar(&s.config.Shapes, "shape", nil, "draw only from these shapes or graphs (default all that suit the algorithm)")
 	flags.StringVar(&s.input, "input", "", "use the shape in `FILE` for every run; - is standard input")
 	s.seed = seedFlag(flags)
-	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats; sim is the default with --atomicity relaxed")
+	flags.StringVar(&s.config.Engine, "engine", stress.DefaultEngine, "model, sim or nats; sim is the default with --atomicity relaxed")
 	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "use `NAME[:key=value,…]` in every run, in place of random ones; may be repeated")
 	flags.StringVar(&s.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
@@ -61,7 +62,7 @@ var _ = command(func(c *cli) *cobra.Command {
 	s.access = newAccessFlags(flags)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return s.execute(cmd.Context(), args[0]) }
 	return cmd
-})
+}
 
 func (s *stresser) configure(algorithm string) (err error) {
 	c := &s.config
@@ -104,10 +105,10 @@ type stressReport struct {
 type firstFailure struct {
 	Run uint64 `json:"run"`
 	stress.Case
-	Actions   uint64        `json:"actions"`
-	Violation run.Violation `json:"violation"`
-	Command   string        `json:"command"`
-	Shrunk    *handedBack   `json:"shrunk"`
+	Actions   uint64             `json:"actions"`
+	Violation observer.Violation `json:"violation"`
+	Command   string             `json:"command"`
+	Shrunk    *handedBack        `json:"shrunk"`
 }
 
 func (s *stresser) execute(ctx context.Context, algorithm string) error {
@@ -146,11 +147,7 @@ func (s *stresser) firstFailure(f *stress.Failure, dir string) (first *firstFail
 	if f.Witness == nil {
 		return first, nil
 	}
-	var again []string
-	if f.Rerun != nil && f.Rerun.Engine != "nats" { // of a run on nats only the trace is left
-		again = s.config.Arguments(*f.Rerun, s.input)
-	}
-	first.Shrunk, err = handBack(f.Witness, dir, again)
+	first.Shrunk, err = handBack(f.Witness, dir, s.config.Reproduce(f, s.input))
 	return first, err
 }
 

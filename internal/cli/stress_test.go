@@ -9,11 +9,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 )
 
 // reproduces runs a printed command, and requires that it fails in the same words.
-func reproduces(t *testing.T, command string, want run.Violation) {
+func reproduces(t *testing.T, command string, want observer.Violation) {
 	t.Helper()
 	again := invoke(t, "", strings.Fields(command)[1:]...)
 	require.Equal(t, statusFailed, again.status, "%s: %s", command, again.stderr)
@@ -48,7 +48,7 @@ func TestCheckPrintsACommandThatReproduces(t *testing.T) {
 	out := invoke(t, "", "check", "election-literal", "-n", "3", "--rotations", "20", "--json")
 	require.Equal(t, statusFailed, out.status, out.stderr)
 	var r struct {
-		Violations []run.Violation
+		Violations []observer.Violation
 		Failure    handedBack
 	}
 	require.NoError(t, json.Unmarshal([]byte(out.stdout), &r))

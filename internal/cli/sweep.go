@@ -5,12 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -21,11 +18,6 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
 )
 
-var _ = command(sweepCommand)
-
-// maxSweepRuns keeps the table, which is held in memory, near 1 GB.
-const maxSweepRuns = 10_000_000
-
 // sweeper is one `amoebot sweep`.
 type sweeper struct {
 	*cli
@@ -35,7 +27,6 @@ type sweeper struct {
 	config run.Config
 
 	atomicity, csv, plot, x, y string
-	timeout                    time.Duration
 	json                       bool
 }
 
@@ -55,14 +46,14 @@ func sweepCommand(c *cli) *cobra.Command {
 	s := &sweeper{cli: c, flags: flags}
 	flags.IntSliceVarP(&s.plan.Sizes, "particles", "n", []int{50, 100, 200, 400}, "the sizes")
 	flags.IntVar(&s.plan.Runs, "runs", 20, "the runs of each size")
-	flags.StringVar(&s.start.Shape, "shape", "blob", "a generated shape, or the graph cycle or path; see \"amoebot list\"")
+	flags.StringVar(&s.start.Shape, "shape", run.DefaultShape, "a generated shape, or the graph cycle or path; see \"amoebot list\"")
 	flags.Float64Var(&s.start.Holes, "holes", 0, "the probability that a node of the shape is a hole")
 	seed := seedFlag(flags)
 	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats (on an embedded server)")
 	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
 	flags.StringVar(&s.atomicity, "atomicity", "atomic", "atomic or relaxed")
-	flags.DurationVar(&s.timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
+	flags.DurationVar(&s.config.Timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
 	flags.Uint64Var(&s.config.MaxActions, "max-actions", 0, "fail a run that takes more actions (default no limit)")
 	flags.IntVar(&s.plan.Workers, "workers", 0, "how many runs go at once (default one on each core)")
 	flags.StringVar(&s.csv, "csv", "", "write a row for each run to `FILE`; - is standard output, in place of the summary")
@@ -93,7 +84,7 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 		return subject, err
 	}
 	s.config.Relaxed, err = parseAtomicity(s.atomicity)
-	return sweep.Particles(s.config, s.start, s.timeout), err
+	return sweep.Particles(s.config, s.start), err
 }
 
 func (s *sweeper) plotFormat() string {
@@ -101,29 +92,19 @@ func (s *sweeper) plotFormat() string {
 }
 
 func (s *sweeper) validate(subject sweep.Subject) error {
+	if err := s.plan.Validate(); err != nil {
+		return err
+	}
 	switch {
-	case len(s.plan.Sizes) == 0:
-		return usage("-n names no size")
-	case s.plan.Runs < 1 || s.plan.Runs > maxSweepRuns/len(s.plan.Sizes):
-		return usage("--runs %d is not from 1 to %d", s.plan.Runs, maxSweepRuns/len(s.plan.Sizes))
-	case s.plan.Workers < 0:
-		return usage("--workers %d is negative", s.plan.Workers)
-	case s.timeout < 0:
-		return usage("--timeout %v is negative", s.timeout)
+	case s.config.Timeout < 0:
+		return usage("--timeout %v is negative", s.config.Timeout)
 	case s.plot != "" && !slices.Contains(chart.Formats, s.plotFormat()):
 		return usage("--plot %s must end in one of .%s", s.plot, strings.Join(chart.Formats, ", ."))
 	case s.csv == "-" && s.json:
 		return usage("--json cannot go with --csv -: both write to standard output")
 	}
-	for _, column := range []string{s.x, s.y} {
-		switch {
-		case column != "" && !subject.Has(column):
-			return usage("there is no column %q; choose one of n, %s", column, strings.Join(subject.Columns, ", "))
-		case column == "rounds" && s.config.Relaxed:
-			return usage("a relaxed run has no sequential order, and so no rounds")
-		case column == "boundary_max" && s.start.Graph() && s.config.Program != nil:
-			return usage("the graph %s has no boundary", s.start.Shape)
-		}
+	if err := subject.CheckColumns(s.x, s.y); err != nil {
+		return err
 	}
 	if s.csv == "-" {
 		return checkOutput(s.plot)
@@ -142,7 +123,6 @@ func (s *sweeper) execute(ctx context.Context, name string) error {
 	if err := s.validate(subject); err != nil {
 		return err
 	}
-	defer collectRarely()()
 	bar := s.newProgress(int64(len(s.plan.Sizes) * s.plan.Runs))
 	s.plan.Progress = func(done, total int) {
 		bar.set(int64(done), func() string { return fmt.Sprintf("%d of %d runs", done, total) })
@@ -151,78 +131,31 @@ func (s *sweeper) execute(ctx context.Context, name string) error {
 	if bar.clear(); table == nil || len(table.Rows) == 0 {
 		return err
 	}
-	failures := table.Failures()
-	refused := slices.IndexFunc(failures, func(f sweep.Failure) bool { return f.First.Check == sweep.Refused })
-	if refused >= 0 && failures[refused].Runs == len(table.Rows) {
-		return errors.Join(err, usage("%s", failures[refused].First.Message))
+	if refused := table.AllRefused(); refused != nil {
+		return errors.Join(err, refused)
 	}
 	// The runs that finished are kept, whatever ended the sweep.
 	if err := errors.Join(err, s.write(table, err == nil)); err != nil {
 		return err
 	}
-	switch {
-	case len(failures) == 0:
-		return nil
-	case len(failures) == 1 && refused == 0:
-		return usage("%d of %d runs did not begin: %s", failures[0].Runs, len(table.Rows), failures[0].First.Message)
+	if passed, err := table.Conclude(); passed || err != nil {
+		return err
 	}
 	return errFailed
 }
 
 func (s *sweeper) write(t *sweep.Table, complete bool) (err error) {
-	s.chooseColumns(t)
-	summary, to := s.summarise(t, complete), s.stdout
+	summary, to := t.Summarise(s.x, s.y, complete), s.stdout
 	if s.csv == "-" {
 		err, to = t.WriteCSV(s.stdout), s.stderr
 	} else if s.csv != "" {
 		err = createWith(s.csv, t.WriteCSV)
 	}
 	if s.plot != "" {
-		err = errors.Join(err, createWith(s.plot, func(w io.Writer) error { return t.Chart(s.x, s.y).Write(w, s.plotFormat()) }))
+		err = errors.Join(err, createWith(s.plot, func(w io.Writer) error { return t.Chart(summary.X, summary.Y).Write(w, s.plotFormat()) }))
 	}
 	if s.json {
 		return errors.Join(err, s.printJSON(summary))
 	}
-	return errors.Join(err, summary.print(to))
-}
-
-// chooseColumns picks what the paper measures: work against n where particles
-// move, and otherwise rounds against L.
-func (s *sweeper) chooseColumns(t *sweep.Table) {
-	moves := t.Has("work") && slices.ContainsFunc(t.Rows, func(r sweep.Row) bool { return t.Value(r, "work") > 0 })
-	switch {
-	case s.y != "":
-	case moves:
-		s.y = "work"
-	case s.config.Relaxed:
-		s.y = "actions"
-	default:
-		s.y = "rounds"
-	}
-	switch {
-	case s.x != "":
-	case s.y == "rounds" && !moves && !s.start.Graph():
-		s.x = "boundary_max"
-	default:
-		s.x = "n"
-	}
-}
-
-func createWith(name string, write func(io.Writer) error) error {
-	f, err := os.Create(name)
-	if err != nil {
-		return err
-	}
-	return errors.Join(write(f), f.Close())
-}
-
-// collectRarely trades memory for speed until its result is called. Short runs
-// keep little alive, so by default the collector would run all the time, and
-// each cycle holds up every core.
-func collectRarely() (restore func()) {
-	if os.Getenv("GOGC") != "" {
-		return func() {}
-	}
-	before := debug.SetGCPercent(400)
-	return func() { debug.SetGCPercent(before) }
+	return errors.Join(err, printSummary(to, summary))
 }

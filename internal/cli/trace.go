@@ -15,8 +15,6 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/trace/query"
 )
 
-var _ = command(traceCommand)
-
 // chainLength is how many causes --why shows without --limit.
 const chainLength = 30
 
@@ -139,13 +137,11 @@ func (t *tracer) open(in io.Reader) (*query.Log, error) {
 	if err == nil {
 		err = t.filter.Check(log.World.Program, r.N())
 	}
-	if err == nil && t.filter.Time != nil && !timed(r.Header) {
+	if err == nil && t.filter.Time != nil && !trace.HasMessages(r.Header) {
 		return nil, usage("--time needs a trace with messages, and %s has none; use --events or --actions", t.name)
 	}
 	return log, aboutTrace(t.name, err)
 }
-
-func timed(h *trace.Header) bool { return h.Deliveries && h.Engine != "model" }
 
 // show prints what is selected of the trace, or of a history in it.
 func (t *tracer) show(ctx context.Context, in io.Reader, history *query.History) error {
@@ -153,11 +149,12 @@ func (t *tracer) show(ctx context.Context, in io.Reader, history *query.History)
 	if err != nil {
 		return err
 	}
+	selection := query.Selection{Filter: &t.filter, History: history, Limit: t.limit}
 	if !t.stats {
-		return t.export(ctx, log, history)
+		return t.export(ctx, log, selection)
 	}
 	stats, bar := query.NewStats(), t.newProgress(sizeOf(in))
-	err = t.each(ctx, log, history, func(e *query.Entry) error {
+	err = t.each(ctx, log, selection, func(e *query.Entry) error {
 		if stats.Add(e); e.Event%4096 == 0 {
 			bar.set(log.Reader.Offset(), func() string { return fmt.Sprintf("%d events", e.Event) })
 		}
@@ -173,7 +170,7 @@ func (t *tracer) show(ctx context.Context, in io.Reader, history *query.History)
 	return export.Stats(t.stdout, stats)
 }
 
-func (t *tracer) export(ctx context.Context, log *query.Log, history *query.History) (err error) {
+func (t *tracer) export(ctx context.Context, log *query.Log, selection query.Selection) (err error) {
 	h, out := log.Reader.Header, t.stdout
 	if t.chrome != "" && t.chrome != "-" {
 		f, failed := os.Create(t.chrome)
@@ -183,13 +180,13 @@ func (t *tracer) export(ctx context.Context, log *query.Log, history *query.Hist
 		defer func() { err = cmp.Or(err, f.Close()) }()
 		out = f
 	}
-	format := t.format(out, h.Algorithm.GetName()+" on "+h.Engine, timed(h))
-	whole := history == nil && t.limit == 0 && !filtered(t.flags)
+	format := t.format(out, h.Algorithm.GetName()+" on "+h.Engine, trace.HasMessages(h))
+	whole := selection.Whole()
 	if whole {
 		err = format.Start(log)
 	}
 	if err == nil {
-		err = t.each(ctx, log, history, format.Entry)
+		err = t.each(ctx, log, selection, format.Entry)
 	}
 	if err == nil && whole {
 		err = format.End(log.Reader)
@@ -210,25 +207,9 @@ func (t *tracer) format(out io.Writer, title string, timed bool) export.Format {
 }
 
 // each visits the selected entries. The visitor's errors are about the output, and not about the trace.
-func (t *tracer) each(ctx context.Context, log *query.Log, history *query.History, visit func(*query.Entry) error) error {
-	var (
-		shown  int
-		last   uint64
-		failed error
-	)
-	err := log.Each(ctx, func(e *query.Entry) error {
-		if t.filter.Past(e) || history != nil && e.Event > history.Event || t.limit > 0 && shown == t.limit && e.Event != last {
-			return query.Stop
-		}
-		if history != nil && !history.Has(e.Event) || !t.filter.Match(e) {
-			return nil
-		}
-		if history != nil {
-			e.Causes = history.Causes(e.Event)
-		}
-		if e.Event != last {
-			shown, last = shown+1, e.Event
-		}
+func (t *tracer) each(ctx context.Context, log *query.Log, selection query.Selection, visit func(*query.Entry) error) error {
+	var failed error
+	err := log.Select(ctx, selection, func(e *query.Entry) error {
 		failed = visit(e)
 		return failed
 	})

@@ -15,10 +15,6 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-func filtered(flags *pflag.FlagSet) bool {
-	return slices.ContainsFunc([]string{"particle", "bond", "carries", "kind", "type", "events", "actions", "time"}, flags.Changed)
-}
-
 func addFilterFlags(flags *pflag.FlagSet, f *query.Filter) {
 	flags.Func("particle", "only what the particles in `LIST` do, send or receive; it may name the coordinator", listInto(&f.Particles, parseParticle))
 	flags.Func("bond", "only the messages and writes between the particles `A-B`, or a list of such", listInto(&f.Bonds, parseBond))

@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
 
@@ -26,7 +27,7 @@ type summaryOf struct {
 	Seed                    uint64
 	Actions, Work, Messages uint64
 	Rounds                  *uint64
-	Violations              []run.Violation
+	Violations              []observer.Violation
 	Particles               []run.Particle
 }
 
@@ -215,7 +216,7 @@ func TestTraceFollowsARunningSystem(t *testing.T) {
 	notices, stderr := io.Pipe()
 	status := make(chan int, 1)
 	go func() {
-		status <- execute(t.Context(), append([]string{"trace", "--json", "--carries", "starting", "--limit", "5"}, access...), nil, &stdout, stderr, shipped)
+		status <- execute(t.Context(), append([]string{"trace", "--json", "--carries", "starting", "--limit", "5"}, access...), nil, &stdout, stderr, tested)
 		stderr.Close()
 	}()
 	first, err := bufio.NewReader(notices).ReadString('\n')

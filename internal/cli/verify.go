@@ -2,23 +2,17 @@ package cli
 
 import (
 	"bytes"
-	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/amoebot-emu/amoebot/internal/core/action"
-	"github.com/amoebot-emu/amoebot/internal/core/observer"
-	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/trace"
 	"github.com/amoebot-emu/amoebot/internal/trace/export"
 )
 
-var _ = command(func(c *cli) *cobra.Command {
+func verifyCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify FILE",
 		Short: "Replay a trace on the sequential model",
@@ -29,24 +23,23 @@ var _ = command(func(c *cli) *cobra.Command {
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print the verdict as one JSON object")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		var v *verdict
-		err := c.read(args[0], func(in io.Reader) error {
-			p, err := c.startReplay(in)
+		var p *trace.Replay
+		err := c.read(args[0], func(in io.Reader) (err error) {
+			p, err = trace.StartReplay(in, c.programs)
 			if err == nil {
 				err = c.replayAll(cmd.Context(), p, in)
-			}
-			if err == nil {
-				v = newVerdict(p)
 			}
 			return aboutTrace(args[0], err)
 		})
 		if err != nil {
 			return err
 		}
-		if c.warnOfTrace(args[0], v.Warning); *asJSON {
+		v := p.Verdict()
+		c.warnOfTrace(args[0], v.Warning)
+		if *asJSON {
 			err = c.printJSON(v)
 		} else {
-			err = v.print(c.stdout)
+			err = printVerdict(c.stdout, p, v)
 		}
 		if err == nil && !v.OK {
 			return errFailed
@@ -54,105 +47,9 @@ var _ = command(func(c *cli) *cobra.Command {
 		return err
 	}
 	return cmd
-})
-
-// aboutTrace makes an error in reading a trace the user's to mend.
-func aboutTrace(name string, err error) error {
-	if err == nil || errors.Is(err, errInterrupted) || errors.Is(err, context.Canceled) {
-		return err
-	}
-	return usage("%s: %w", name, err)
 }
 
-func (c *cli) warnOfTrace(name, warning string) {
-	if warning != "" {
-		fmt.Fprintf(c.stderr, "amoebot: warning: %s\n", export.Printable(name+": "+warning))
-	}
-}
-
-// startReplay begins a replay with the algorithm's own rules.
-func (c *cli) startReplay(in io.Reader) (*trace.Replay, error) {
-	r, err := trace.NewReader(in)
-	if err != nil {
-		return nil, err
-	}
-	program, err := action.Find(c.programs, r.Header.Algorithm)
-	if err != nil {
-		return nil, fmt.Errorf("%w; use the program that recorded the trace", err)
-	}
-	return trace.NewReplay(r, program, observer.Options{})
-}
-
-// sizeOf returns the size of a file, or -1 for any other input.
-func sizeOf(in io.Reader) int64 {
-	if f, ok := in.(*os.File); ok {
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			return info.Size()
-		}
-	}
-	return -1
-}
-
-// replayAll is p.Run with a progress bar over the file in.
-func (c *cli) replayAll(ctx context.Context, p *trace.Replay, in io.Reader) error {
-	bar := c.newProgress(sizeOf(in))
-	defer bar.clear()
-	for ctx.Err() == nil {
-		for range 4096 {
-			if err := p.Step(); errors.Is(err, io.EOF) {
-				return nil
-			} else if err != nil {
-				return err
-			}
-		}
-		bar.set(p.Reader.Offset(), func() string { return fmt.Sprintf("%d actions replayed", p.Actions) })
-	}
-	return context.Cause(ctx)
-}
-
-// verdict is what verify found. Its JSON keys are a promise; docs/traces.md lists them.
-type verdict struct {
-	Algorithm  string          `json:"algorithm"`
-	Engine     string          `json:"engine"`
-	Seed       uint64          `json:"seed"`
-	N          int             `json:"n"`
-	OK         bool            `json:"ok"`
-	Violations []run.Violation `json:"violations"`
-	Complete   bool            `json:"complete"`
-	Warning    string          `json:"warning,omitempty"`
-	Leader     *int            `json:"leader"`
-	Events     uint64          `json:"events"`
-	Actions    uint64          `json:"actions"`
-	Work       uint64          `json:"work"`
-	Messages   uint64          `json:"messages"`
-	Rounds     *uint64         `json:"rounds"`
-
-	replay *trace.Replay
-}
-
-func newVerdict(p *trace.Replay) *verdict {
-	w, r := p.World, p.Reader
-	v := &verdict{
-		Algorithm: w.Program.Name, Engine: r.Header.Engine, Seed: w.Seed, N: w.N(), Violations: []run.Violation{}, Warning: r.Warning(),
-		Events: r.Counts.Events, Actions: p.Actions, Work: p.Work, Messages: r.Counts.Messages, replay: p,
-	}
-	// A relaxed run may pass its own checks, and still be no run of the model.
-	for _, found := range []*run.Violation{run.NewViolation(p.Diverged, w.Seed), run.NewViolation(p.Violation, w.Seed)} {
-		if found != nil {
-			v.Violations = append(v.Violations, *found)
-		}
-	}
-	v.OK, v.Complete = len(v.Violations) == 0, p.Violation == nil && v.Warning == ""
-	if len(p.Leaders) > 0 {
-		v.Leader = &p.Leaders[0]
-	}
-	if rounds, counted := p.Rounds(); counted {
-		v.Rounds = &rounds
-	}
-	return v
-}
-
-func (v *verdict) print(out io.Writer) error {
+func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	var b bytes.Buffer
 	row := func(label string, value any) { fmt.Fprintf(&b, "  %-9s %v\n", label, value) }
 	fmt.Fprintf(&b, "%s on %s: %d particles, seed %d\n", v.Algorithm, v.Engine, v.N, v.Seed)
@@ -161,7 +58,7 @@ func (v *verdict) print(out io.Writer) error {
 	}
 	row("actions", v.Actions)
 	row("work", v.Work)
-	if v.replay.Reader.Header.Deliveries && v.Engine != "model" {
+	if trace.HasMessages(p.Reader.Header) {
 		row("messages", v.Messages)
 	}
 	if v.Rounds != nil {
@@ -171,10 +68,10 @@ func (v *verdict) print(out io.Writer) error {
 		fmt.Fprintln(&b, "FAILED", export.Printable(describeViolation(found)))
 	}
 	switch {
-	case v.replay.Recorded:
+	case p.Recorded:
 		fmt.Fprintln(&b, "That is the run's own report; the replay finds no failed check before it.")
 	case v.OK && v.Complete:
-		fmt.Fprintln(&b, "ok: causality,", strings.Join(checksOf(&run.Result{World: v.replay.World}, false), ", "))
+		fmt.Fprintln(&b, "ok:", strings.Join(p.Checks(), ", "))
 	case v.OK:
 		fmt.Fprintln(&b, "ok so far: the trace ends before the run does, so the final checks were not run")
 	}

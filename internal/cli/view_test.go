@@ -34,7 +34,7 @@ func serving(t *testing.T, until string, args ...string) (url string, stop func(
 	out, in := io.Pipe()
 	status := make(chan int, 1)
 	go func() {
-		status <- execute(ctx, args, nil, in, in, shipped)
+		status <- execute(ctx, args, nil, in, in, tested)
 		in.Close()
 	}()
 	for lines := bufio.NewScanner(out); url == "" && lines.Scan(); {

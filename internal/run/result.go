@@ -6,55 +6,50 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/engine"
-	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 // Result is how a run went. Its JSON keys are a promise; docs/cli.md lists them.
 type Result struct {
-	Algorithm   string      `json:"algorithm"`
-	Engine      string      `json:"engine"`
-	Seed        uint64      `json:"seed"`
-	N           int         `json:"n"`
-	OK          bool        `json:"ok"`
-	Violations  []Violation `json:"violations"`
-	Error       string      `json:"error,omitempty"`
-	Leader      *int        `json:"leader"`
-	BoundaryMax int         `json:"boundary_max"`
-	Actions     uint64      `json:"actions"`
-	Work        uint64      `json:"work"`
-	Messages    uint64      `json:"messages"`
-	Rounds      *uint64     `json:"rounds"`
-	Seconds     float64     `json:"seconds"`
+	Algorithm   string               `json:"algorithm"`
+	Engine      string               `json:"engine"`
+	Seed        uint64               `json:"seed"`
+	N           int                  `json:"n"`
+	OK          bool                 `json:"ok"`
+	Violations  []observer.Violation `json:"violations"`
+	Error       string               `json:"error,omitempty"`
+	Leader      *int                 `json:"leader"`
+	BoundaryMax int                  `json:"boundary_max"`
+	Actions     uint64               `json:"actions"`
+	Work        uint64               `json:"work"`
+	Messages    uint64               `json:"messages"`
+	Rounds      *uint64              `json:"rounds"`
+	Seconds     float64              `json:"seconds"`
 	// Diverged is the first action of a relaxed run that the model would not take.
-	Diverged *Violation         `json:"diverged,omitempty"`
-	Metrics  map[string]float64 `json:"metrics,omitempty"`
+	Diverged *observer.Violation `json:"diverged,omitempty"`
+	Metrics  map[string]float64  `json:"metrics,omitempty"`
 
 	// World is the state at the end.
 	World *model.World `json:"-"`
+
+	replayed bool // the actions had to be those of the model
 }
 
-// Violation is a check that failed.
-type Violation struct {
-	Check     string  `json:"check"`
-	Message   string  `json:"message"`
-	Particles []int32 `json:"particles"`
-	Seed      uint64  `json:"seed"`
-}
+// Checks names the checks that the run has passed, if it is OK.
+func (r *Result) Checks() []string { return observer.Checks(r.World, r.replayed) }
 
-// NewViolation converts from the wire; nil stays nil.
-func NewViolation(v *pb.Violation, seed uint64) *Violation {
-	if v == nil {
-		return nil
-	}
-	return &Violation{v.Check, v.Message, append([]int32{}, v.Particles...), seed}
+// NotStarted returns the result of a run that err kept from starting. c.World must be set.
+func (c *Config) NotStarted(err error) *Result {
+	w := c.World
+	return &Result{Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Error: err.Error(), World: w}
 }
 
 func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *Result {
 	w := o.World
 	r := &Result{
-		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []Violation{},
+		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{},
 		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(),
-		Diverged: NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
+		Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
+		replayed: c.Engine != "model" && !c.Relaxed,
 	}
 	for name, v := range r.Metrics {
 		if math.IsNaN(v) || math.IsInf(v, 0) { // JSON has no such numbers
@@ -64,7 +59,7 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 	if r.OK = err == nil && o.Violation == nil; err != nil {
 		r.Error = err.Error()
 	}
-	if v := NewViolation(o.Violation, w.Seed); v != nil {
+	if v := observer.NewViolation(o.Violation, w.Seed); v != nil {
 		r.Violations = append(r.Violations, *v)
 	}
 	if len(o.Leaders) > 0 {

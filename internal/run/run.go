@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
@@ -36,6 +37,7 @@ type Config struct {
 	Adversaries []string
 	Relaxed     bool
 	MaxActions  uint64
+	Timeout     time.Duration // 0 for no limit
 	NoRounds    bool
 	NATS        nats.Options
 
@@ -103,10 +105,15 @@ func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
 	return set, Bad(err)
 }
 
-// Run runs c. A failed check is not an error but part of the result. When ctx
-// reaches its deadline, that is a failed check; when it is cancelled, the error
+// Run runs c. A failed check is not an error but part of the result. Reaching the
+// Timeout or ctx's deadline is a failed check; when ctx is cancelled, the error
 // is its cause. There is a result, perhaps beside an error, once the run has begun.
 func Run(ctx context.Context, c Config) (*Result, error) {
+	if c.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, c.Timeout)
+		defer cancel()
+	}
 	w, err := c.Start()
 	if err != nil {
 		return nil, err

@@ -20,6 +20,8 @@ type Replay struct {
 	// Recorded means that the observer's Violation is only what the run reported:
 	// a limit, say, which no replay can find again.
 	Recorded bool
+	// Progress, if set, is called now and then by Run.
+	Progress func()
 
 	rules bool
 	order *order
@@ -46,14 +48,32 @@ func NewReplay(r *Reader, program *action.Program, options observer.Options) (*R
 	return p, nil
 }
 
+// StartReplay begins a replay with the algorithm's own rules, which must be among the programs.
+func StartReplay(in io.Reader, programs []*action.Program) (*Replay, error) {
+	r, err := NewReader(in)
+	if err != nil {
+		return nil, err
+	}
+	program, err := action.Find(programs, r.Header.Algorithm)
+	if err != nil {
+		return nil, fmt.Errorf("%w; use the program that recorded the trace", err)
+	}
+	return NewReplay(r, program, observer.Options{})
+}
+
 // Run replays to the end of the trace or its first violation, which is then the
 // observer's Violation and no error.
 func (p *Replay) Run(ctx context.Context) error {
-	for n := 1; n%4096 != 0 || ctx.Err() == nil; n++ {
-		if err := p.Step(); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+	for ctx.Err() == nil {
+		for range 4096 {
+			if err := p.Step(); errors.Is(err, io.EOF) {
+				return nil
+			} else if err != nil {
+				return err
+			}
+		}
+		if p.Progress != nil {
+			p.Progress()
 		}
 	}
 	return context.Cause(ctx)

@@ -19,6 +19,9 @@ func NewHeader(w *model.World, engine string) *Header {
 	return &Header{Algorithm: w.Program.Signature(), Configuration: w.Configuration(), Engine: engine, Run: engine, OneClock: engine == "sim"}
 }
 
+// HasMessages reports whether a trace holds messages, and with them times.
+func HasMessages(h *Header) bool { return h.Deliveries && h.Engine != "model" }
+
 // Failed reports whether a broke off, and so changed nothing and does not count.
 func Failed(a *pb.Action) bool {
 	return a.Effect.GetFailure() != "" || a.PassiveEffect.GetFailure() != ""

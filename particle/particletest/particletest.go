@@ -62,11 +62,11 @@ func Run(t testing.TB, a particle.Algorithm, o Options) Result {
 	p := open(t, a, "Run", o.Runs == 0 && o.Rotations == 0 && o.MaxStates == 0 && o.Out == "" && (o.N == 0 || o.Shape == nil))
 	if o.Shape == nil {
 		var err error
-		o.Shape, err = topology.Generate("blob", cmp.Or(o.N, 20), 0, o.Seed)
+		o.Shape, _, err = run.Generate(run.DefaultShape, cmp.Or(o.N, stress.DefaultN), 0, o.Seed)
 		must(t, err)
 	}
 	r, err := run.Run(t.Context(), run.Config{
-		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Shape: o.Shape, Engine: cmp.Or(o.Engine, "model"),
+		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Shape: o.Shape, Engine: cmp.Or(o.Engine, stress.DefaultEngine),
 		Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: cmp.Or(o.MaxActions, stress.DefaultMaxActions(len(o.Shape))),
 	})
 	if must(t, err); !r.OK {
@@ -84,8 +84,8 @@ func Stress(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
 	p := open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
 	r, err := stress.Run(t.Context(), stress.Config{
-		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, 20), Input: o.Shape,
-		Engine: cmp.Or(o.Engine, "model"), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
+		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, stress.DefaultN), Input: o.Shape,
+		Engine: cmp.Or(o.Engine, stress.DefaultEngine), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
 	})
 	if must(t, err); !r.OK {
 		f := r.First
@@ -99,7 +99,7 @@ func Check(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
 	p := open(t, a, "Check", o.Shape == nil && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
 		o.Adversaries == nil && !o.Relaxed && o.MaxActions == 0 && o.Runs == 0 && o.Rotations >= 0)
-	r, err := check.Run(t.Context(), check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, 3), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
+	r, err := check.Run(t.Context(), check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, check.DefaultN), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
 	if must(t, err); r.Witness != nil {
 		t.Fatalf("%s fails the check %s%s", p.Name, r.Witness.Violation.Check, o.tell(r.Witness))
 	} else if !r.OK {

@@ -5,6 +5,29 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 )
 
+// Checks names the checks that a finished run in w has passed. replayed says
+// whether its actions were compared with those of the model.
+func Checks(w *model.World, replayed bool) (names []string) {
+	p := w.Program
+	if replayed {
+		names = append(names, "replay")
+	}
+	if p.Candidate != nil {
+		names = append(names, "one-leader", "candidate-remains")
+	}
+	for _, c := range p.Invariants {
+		names = append(names, c.Name)
+	}
+	if !w.Graph() {
+		names = append(names, "no-collision", "connected")
+	}
+	names = append(names, "all-halted")
+	for _, c := range p.Goals {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
 // guard turns a panic in an algorithm's checks into a violation.
 func (o *Observer) guard() {
 	if r := recover(); r != nil {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
 	"github.com/amoebot-emu/amoebot/internal/search/witness"
@@ -22,6 +23,9 @@ import (
 
 // MaxN is the most particles that a search takes, far more than it can finish.
 const MaxN = 20
+
+// DefaultN is the most particles for the command and for particletest, unless they are told.
+const DefaultN = 3
 
 // DefaultMemory is the limit on memory, in bytes, if none is given.
 const DefaultMemory = 2 << 30
@@ -35,7 +39,8 @@ type Config struct {
 	Rotations uint64
 	MaxStates uint64 // 0 for no limit
 	MaxMemory uint64
-	Workers   int // 0 for one a core
+	Timeout   time.Duration // 0 for no limit
+	Workers   int           // 0 for one a core
 	// Progress, if set, is called now and then, by one goroutine at a time.
 	Progress func(n int, states uint64)
 }
@@ -49,12 +54,12 @@ type Result struct {
 	OK          bool   `json:"ok"`
 	Complete    bool   `json:"complete"`
 	// AllRotations is false if fewer were asked for than a size has.
-	AllRotations bool            `json:"all_rotations"`
-	Stopped      Limit           `json:"stopped,omitempty"`
-	Shapes       int             `json:"shapes"`
-	States       uint64          `json:"states"`
-	Sizes        []*Size         `json:"sizes"`
-	Violations   []run.Violation `json:"violations"`
+	AllRotations bool                 `json:"all_rotations"`
+	Stopped      Limit                `json:"stopped,omitempty"`
+	Shapes       int                  `json:"shapes"`
+	States       uint64               `json:"states"`
+	Sizes        []*Size              `json:"sizes"`
+	Violations   []observer.Violation `json:"violations"`
 	// Shortest means that no start of the same size fails after fewer actions.
 	Shortest bool    `json:"shortest,omitempty"`
 	Seconds  float64 `json:"seconds"`
@@ -96,13 +101,18 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	if config.N < 1 || config.N > MaxN {
 		return nil, run.Bad(fmt.Errorf("the number of particles must be from 1 to %d, not %d", MaxN, config.N))
 	}
+	if config.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, config.Timeout)
+		defer cancel()
+	}
 	c, began := &checker{Config: config, turns: config.Rotations == 0}, time.Now()
 	if c.GivenLeader && c.Program.Given != nil {
 		c.Program = c.Program.Given
 	}
 	c.Workers, c.MaxMemory, c.MaxStates = cmp.Or(c.Workers, runtime.GOMAXPROCS(0)), cmp.Or(c.MaxMemory, DefaultMemory), cmp.Or(c.MaxStates, math.MaxUint64)
 	c.searches.New = func() any { return new(search) }
-	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, N: c.N, Sizes: []*Size{}, Violations: []run.Violation{}}
+	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
 	c.result, r.AllRotations = r, c.wanted(c.N) == choices(c.N)
 	err := c.sizes(ctx)
 	if errors.Is(ctx.Err(), context.Canceled) {
@@ -298,6 +308,6 @@ func (c *checker) report(ctx context.Context, best finding, starts []*start) (er
 	if r.Witness, err = best.witness(best.world(c.Program, best.rotations)); err != nil {
 		return run.Bad(err)
 	}
-	r.Violations = append(r.Violations, *run.NewViolation(r.Witness.Violation, 0))
+	r.Violations = append(r.Violations, *observer.NewViolation(r.Witness.Violation, 0))
 	return nil
 }

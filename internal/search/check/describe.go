@@ -1,6 +1,10 @@
 package check
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+)
 
 // String says what is covered.
 func (s *Size) String() string {
@@ -35,4 +39,23 @@ func (l Limit) Explain() string {
 		return fmt.Sprintf("the limit on %s is reached", l)
 	}
 	return fmt.Sprintf("the search has stopped (%s)", l)
+}
+
+// Reproduce returns the arguments of amoebot that show r's witness again, or nil
+// if verifying its trace is the way. No replay can show that a loop is a livelock.
+func (c *Config) Reproduce(r *Result) (args []string) {
+	if r.Witness.Loop == 0 {
+		return nil
+	}
+	args = []string{"check", r.Algorithm, "-n", strconv.Itoa(r.Witness.N()), "--max-memory", fmt.Sprint(cmp.Or(c.MaxMemory, DefaultMemory) >> 20)}
+	if r.GivenLeader {
+		args = append(args, "--given-leader")
+	}
+	if c.Rotations != 0 {
+		args = append(args, "--rotations", fmt.Sprint(c.Rotations))
+	}
+	if c.MaxStates != 0 {
+		args = append(args, "--max-states", fmt.Sprint(c.MaxStates))
+	}
+	return args
 }

@@ -24,8 +24,6 @@ type Case struct {
 	MaxActions  uint64   `json:"max_actions"`
 }
 
-var graphs = []string{"cycle", "path"}
-
 // suited returns the generated shapes and graphs that a program can start on.
 func suited(p *action.Program) (names []string) {
 	for _, g := range topology.Generators() {
@@ -35,7 +33,7 @@ func suited(p *action.Program) (names []string) {
 		}
 	}
 	if p.General {
-		names = append(names, graphs...)
+		names = append(names, run.Graphs...)
 	}
 	return names
 }
@@ -55,7 +53,7 @@ func (c *Config) draw(number uint64, n int) (k Case, config run.Config, err erro
 			if n == 0 {
 				k.N = drawSize(r, c.N)
 			}
-			if !slices.Contains(graphs, k.Shape) {
+			if !run.IsGraph(k.Shape) {
 				k.Holes = [...]float64{0, 0, 0.1, 0.3}[r.IntN(4)]
 			}
 		}
@@ -90,13 +88,10 @@ func drawSize(r *rand.Rand, most int) int {
 func (c *Config) prepare(k Case) (config run.Config, err error) {
 	config = run.Config{
 		Program: c.Program, GivenLeader: c.GivenLeader, Seed: k.Seed, Shape: c.Input, Engine: k.Engine,
-		Adversaries: k.Adversaries, Relaxed: c.Relaxed, MaxActions: k.MaxActions, NoRounds: true, NATS: c.NATS,
+		Adversaries: k.Adversaries, Relaxed: c.Relaxed, MaxActions: k.MaxActions, Timeout: c.Timeout, NoRounds: true, NATS: c.NATS,
 	}
-	if slices.Contains(graphs, k.Shape) {
-		config.Graph = new(topology.Graph)
-		*config.Graph, err = topology.GenerateGraph(k.Shape, k.N, k.Seed)
-	} else if k.Shape != "" {
-		config.Shape, err = topology.Generate(k.Shape, k.N, k.Holes, k.Seed)
+	if k.Shape != "" {
+		config.Shape, config.Graph, err = run.Generate(k.Shape, k.N, k.Holes, k.Seed)
 	}
 	if err == nil {
 		config.World, err = config.Start()
@@ -132,4 +127,13 @@ func (c *Config) Arguments(k Case, input string) []string {
 		args = append(args, "--timeout", c.Timeout.String())
 	}
 	return append(args, "--max-actions", fmt.Sprint(k.MaxActions))
+}
+
+// Reproduce returns the arguments of amoebot that show f's witness again, or nil
+// if verifying its trace is the way. Of a run on nats only the trace is left.
+func (c *Config) Reproduce(f *Failure, input string) []string {
+	if f.Rerun == nil || f.Rerun.Engine == "nats" {
+		return nil
+	}
+	return c.Arguments(*f.Rerun, input)
 }

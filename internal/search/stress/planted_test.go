@@ -33,7 +33,7 @@ func tampered(plant func() sim.Tamper) func(context.Context, run.Config) (*run.R
 		}
 		r := &run.Result{OK: o.Violation == nil, Actions: o.Actions}
 		if !r.OK {
-			r.Violations = append(r.Violations, *run.NewViolation(o.Violation, w.Seed))
+			r.Violations = append(r.Violations, *observer.NewViolation(o.Violation, w.Seed))
 		}
 		return r, nil
 	}

@@ -21,6 +21,12 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
+// The defaults of the command and of particletest.
+const (
+	DefaultN      = 20
+	DefaultEngine = "model"
+)
+
 // Config says what to run.
 type Config struct {
 	Program     *action.Program
@@ -72,7 +78,7 @@ type Result struct {
 type Failure struct {
 	Run       uint64 // counted from 1
 	Case      Case
-	Violation run.Violation
+	Violation observer.Violation
 	Actions   uint64
 	// Witness is the smallest failure found from it; nil if none could be recorded.
 	Witness *witness.Witness
@@ -84,7 +90,7 @@ type Failure struct {
 // attempt is how one run went.
 type attempt struct {
 	Case
-	violation *run.Violation
+	violation *observer.Violation
 	actions   uint64
 	diverged  bool
 	witness   *witness.Witness // if it was recorded, and failed
@@ -102,9 +108,7 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		Checks: map[string]uint64{}, Adversaries: map[string]uint64{}, Shapes: map[string]uint64{},
 	}
 	var err error
-	// Small runs leave so little alive that the collector would stop all cores every
-	// few milliseconds. Untouched, this takes no memory, and makes it wait longer.
-	defer runtime.KeepAlive(make([]byte, 16<<20))
+	defer parallel.CollectRarely()()
 	began := time.Now()
 	// A run on nats cannot be had again, so each is recorded.
 	c.each(ctx, c.Runs, 0, c.Engine == "nats", func(a attempt) bool {
@@ -192,11 +196,6 @@ func (c *Config) each(ctx context.Context, runs uint64, n int, record bool, take
 }
 
 func (c *Config) attempt(ctx context.Context, k Case, config run.Config, record bool) attempt {
-	if c.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, c.Timeout)
-		defer cancel()
-	}
 	var tape recorder
 	if record {
 		tape.Witness, config.Sinks = witness.New(config.World), []observer.Sink{&tape}

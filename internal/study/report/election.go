@@ -53,7 +53,7 @@ var electionClaim = Claim{
 			{"ring", doublings(16, scale(l, 256, 1024))},
 			{"hexagon", scale(l, []int{19, 91, 331, 1261, 4921}, []int{91, 331, 1261, 4921, 19441})},
 		} {
-			t := l.sweep("election-"+on.shape, sweep.Particles(onModel(election.Algorithm), sweep.Start{Shape: on.shape}, 0), on.sizes, scale(l, 20, 30))
+			t := l.sweep("election-"+on.shape, sweep.Particles(onModel(election.Algorithm), sweep.Start{Shape: on.shape}), on.sizes, scale(l, 20, 30))
 			sizes := t.BySize("boundary_max", "rounds")
 			l.find(growth("Asynchronous rounds on a "+on.shape+" grow like L", sizes, 1, false))
 			l.Chart.Series, tables = append(l.Chart.Series, perPower("election on a "+on.shape, sizes, 1)), append(tables, t)

@@ -69,7 +69,7 @@ func TestTestsRejectTheElectionWithoutSubphase1(t *testing.T) {
 
 func TestFailedRunsDisagree(t *testing.T) {
 	l := newLab(t)
-	l.mustPass("", l.sweep("literal", sweep.Particles(onModel(election.Literal), sweep.Start{Shape: "blob"}, 0), []int{3, 7}, 400))
+	l.mustPass("", l.sweep("literal", sweep.Particles(onModel(election.Literal), sweep.Start{Shape: "blob"}), []int{3, 7}, 400))
 	assert.Equal(t, Disagrees, l.Verdict())
 	assert.Contains(t, l.Findings[0].Result, "fails candidate-remains")
 	assert.Positive(t, l.report.Failed)

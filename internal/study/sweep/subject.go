@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
@@ -19,18 +18,10 @@ type Start struct {
 }
 
 // Graph reports whether the start has no geometry.
-func (s Start) Graph() bool { return s.Shape == "cycle" || s.Shape == "path" }
+func (s Start) Graph() bool { return run.IsGraph(s.Shape) }
 
 func (s Start) generate(n int, seed uint64) (topology.Shape, *topology.Graph, error) {
-	if !s.Graph() {
-		shape, err := topology.Generate(s.Shape, n, s.Holes, seed)
-		return shape, nil, run.Bad(err)
-	}
-	if s.Holes != 0 {
-		return nil, nil, run.Bad(fmt.Errorf("--holes cannot go with the graph %s, which has no geometry", s.Shape))
-	}
-	graph, err := topology.GenerateGraph(s.Shape, n, seed)
-	return nil, &graph, run.Bad(err)
+	return run.Generate(s.Shape, n, s.Holes, seed)
 }
 
 // valueIf returns v, or no value.
@@ -42,11 +33,11 @@ func valueIf(present bool, v float64) float64 {
 }
 
 // Particles returns the subject whose runs are like c, but for start and seed.
-// Each may take as long as timeout, unless that is 0.
-func Particles(c run.Config, start Start, timeout time.Duration) Subject {
+func Particles(c run.Config, start Start) Subject {
 	s := Subject{
 		Algorithm: c.Program.Name, Engine: c.Engine, Shape: start.Shape,
 		Columns: []string{"boundary_max", "rounds", "actions", "work", "messages", "seconds"},
+		relaxed: c.Relaxed, graph: start.Graph(),
 	}
 	metrics := c.Program.Metrics
 	for _, m := range metrics {
@@ -75,11 +66,6 @@ func Particles(c run.Config, start Start, timeout time.Duration) Subject {
 			row.Check, row.Message, row.Values = Refused, err.Error(), slices.Repeat([]float64{math.NaN()}, len(s.Columns))
 			return nil
 		}
-		if timeout > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeout(ctx, timeout)
-			defer cancel()
-		}
 		r, err := run.Run(ctx, c)
 		if err != nil {
 			return err
@@ -107,7 +93,8 @@ func Particles(c run.Config, start Start, timeout time.Duration) Subject {
 func Synchronous(a *synchronous.Algorithm, start Start) Subject {
 	return Subject{
 		Algorithm: a.Name, Engine: "synchronous", Shape: start.Shape,
-		Columns: []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
+		Columns:     []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
+		synchronous: true, graph: start.Graph(),
 		check: func(n int) error {
 			shape, _, err := start.generate(n, 0)
 			if err == nil && (start.Shape == "path" || slices.ContainsFunc(shape, topology.Place.Expanded)) {

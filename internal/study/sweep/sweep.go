@@ -5,6 +5,8 @@ package sweep
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"runtime"
 	"slices"
 	"sync"
@@ -13,6 +15,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/search/parallel"
 )
 
 // Subject is what a sweep measures.
@@ -20,6 +24,9 @@ type Subject struct {
 	Algorithm, Engine, Shape string
 	// Columns name the values of a row.
 	Columns []string
+
+	// These decide which columns have a meaning.
+	synchronous, relaxed, graph bool
 	// check returns an error if no seed could give a run of size n.
 	check func(n int) error
 	// measure completes a row that has its size and seed. A failed run is no error.
@@ -34,6 +41,22 @@ type Plan struct {
 	Workers int // 0 for one on each core
 	// Progress, if set, is told of each finished run, by one goroutine at a time.
 	Progress func(done, total int)
+}
+
+// maxRuns keeps the table, which is held in memory, near 1 GB.
+const maxRuns = 10_000_000
+
+// Validate refuses, as bad input, a plan that Run cannot carry out.
+func (p Plan) Validate() error {
+	switch {
+	case len(p.Sizes) == 0:
+		return run.Bad(errors.New("-n names no size"))
+	case p.Runs < 1 || p.Runs > maxRuns/len(p.Sizes):
+		return run.Bad(fmt.Errorf("--runs %d is not from 1 to %d", p.Runs, maxRuns/len(p.Sizes)))
+	case p.Workers < 0:
+		return run.Bad(fmt.Errorf("--workers %d is negative", p.Workers))
+	}
+	return nil
 }
 
 // Row is one run.
@@ -53,25 +76,27 @@ const Refused = "refused"
 // Table is the finished runs of a sweep, by size and then by run.
 type Table struct {
 	Subject
+	Seed  uint64
 	Sizes []int
 	Rows  []Row
 }
 
 // seedOf gives each run a stream of its own, which more sizes or runs do not
 // change. 48 bits survive a spreadsheet.
-func seedOf(seed uint64, n, run int) uint64 {
-	return action.Mix(action.Mix(action.Mix(seed)+uint64(n))+uint64(run)) >> 16
+func seedOf(seed uint64, n, number int) uint64 {
+	return action.Mix(action.Mix(action.Mix(seed)+uint64(n))+uint64(number)) >> 16
 }
 
-// Run carries out the plan. If the runs end early, the table beside the error
+// Run carries out a valid plan. If the runs end early, the table beside the error
 // holds those that finished; it is nil if none could begin.
 func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
-	t := &Table{Subject: s, Sizes: slices.Compact(slices.Sorted(slices.Values(p.Sizes)))}
+	t := &Table{Subject: s, Seed: p.Seed, Sizes: slices.Compact(slices.Sorted(slices.Values(p.Sizes)))}
 	for _, n := range t.Sizes {
 		if err := s.check(n); err != nil {
 			return nil, err
 		}
 	}
+	defer parallel.CollectRarely()()
 	t.Rows = make([]Row, len(t.Sizes)*p.Runs)
 	var (
 		taken    atomic.Int64

@@ -24,7 +24,7 @@ func onBlobs(t testing.TB, a particle.Algorithm, engine string, timeout time.Dur
 	t.Helper()
 	p, err := action.Open(a)
 	require.NoError(t, err)
-	return Particles(run.Config{Program: p, Engine: engine}, Start{Shape: "blob"}, timeout)
+	return Particles(run.Config{Program: p, Engine: engine, Timeout: timeout}, Start{Shape: "blob"})
 }
 
 // records returns the table's CSV, without the column of seconds.

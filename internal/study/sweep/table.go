@@ -11,9 +11,6 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 )
 
-// Has reports whether the subject's rows have the column; "n" is the size.
-func (s Subject) Has(column string) bool { return column == "n" || slices.Contains(s.Columns, column) }
-
 // Value returns a row's value in a column that the table has.
 func (t *Table) Value(r Row, column string) float64 {
 	if column == "n" {

@@ -31,6 +31,11 @@ func Kinds() []string {
 	return slices.Concat(messageKinds, moveKinds[1:], []string{"corrupt", "pause", "drop", "duplicate"})
 }
 
+func (f *Filter) empty() bool {
+	return f.Particles == nil && f.Bonds == nil && f.Types == nil && f.Kinds == nil && f.Tokens == nil &&
+		f.Events == nil && f.Actions == nil && f.Time == nil
+}
+
 // Match reports whether e is selected.
 func (f *Filter) Match(e *Entry) bool {
 	return f.Events.has(int64(e.Event)) && f.Actions.has(int64(e.Number)) && f.Time.has(e.Time) &&
@@ -41,8 +46,8 @@ func (f *Filter) Match(e *Entry) bool {
 		(f.Tokens == nil || f.hasToken(e))
 }
 
-// Past reports whether no entry from e on can be selected.
-func (f *Filter) Past(e *Entry) bool {
+// past reports whether no entry from e on can be selected.
+func (f *Filter) past(e *Entry) bool {
 	return f.Events != nil && int64(e.Event) > f.Events.Last || f.Actions != nil && int64(e.Number) > f.Actions.Last
 }
 

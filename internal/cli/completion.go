@@ -1,0 +1,23 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
+	"github.com/amoebot-emu/amoebot/internal/run"
+)
+
+// complete teaches the shell the values of a command's argument and flags.
+func (c *cli) complete(cmd *cobra.Command) {
+	if strings.Contains(cmd.Use, "ALGORITHM") {
+		cmd.ValidArgsFunction = cobra.FixedCompletions(c.algorithmNames(), cobra.ShellCompDirectiveNoFileComp)
+	}
+	for flag, values := range map[string][]string{
+		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "relaxed"},
+	} {
+		// The only error is that the command has no such flag.
+		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
+	}
+}

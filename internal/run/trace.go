@@ -1,0 +1,41 @@
+package run
+
+import (
+	"cmp"
+
+	"github.com/amoebot-emu/amoebot/internal/engine/nats"
+	"github.com/amoebot-emu/amoebot/internal/trace"
+)
+
+// Trace is the file in which a run is being recorded.
+type Trace struct{ writer *trace.Writer }
+
+// Record makes the run write its actions and messages to the named file. Call it
+// once c has its World and its hosts. resumedFrom names the trace that the run
+// continues, if any. The caller must Close the result.
+func (c *Config) Record(name, resumedFrom string) (*Trace, error) {
+	h := trace.NewHeader(c.World, c.Engine)
+	h.Adversaries, h.Relaxed, h.Deliveries = c.Adversaries, c.Relaxed, true
+	h.OneClock = c.NATS.Hosts == 0
+	if c.Engine == "nats" {
+		c.NATS.RunID = cmp.Or(c.NATS.RunID, nats.NewRunID())
+		h.Run = c.NATS.RunID
+	}
+	if resumedFrom != "" {
+		h.Note = "resumed from " + resumedFrom
+	}
+	w, err := trace.Create(name, h)
+	if err != nil {
+		return nil, err
+	}
+	c.Sinks, c.Deliveries = append(c.Sinks, w), true
+	return &Trace{w}, nil
+}
+
+// Close ends the trace with how the run ended; result is nil if it never began.
+func (t *Trace) Close(result *Result) error {
+	if result == nil {
+		return t.writer.Close("it could not start")
+	}
+	return t.writer.Close(result.Error)
+}

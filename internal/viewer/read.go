@@ -1,0 +1,76 @@
+package viewer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/trace"
+)
+
+// ReadOptions say how to read a trace. All must be set.
+type ReadOptions struct {
+	// Programs give names to states and tokens, if the trace's algorithm is among them.
+	Programs []*action.Program
+	Source   string // the trace's file name
+	// Warn is told what the recording lacks.
+	Warn func(string)
+	// Progress is called now and then.
+	Progress func()
+}
+
+// Read makes a recording of a whole trace, which the caller must close. An error
+// that is the trace's fault is a run.BadInput.
+func Read(ctx context.Context, r *trace.Reader, o ReadOptions) (*Recording, error) {
+	info := Info{Engine: r.Header.Engine, Source: o.Source, Remark: r.Header.Note}
+	program, err := action.Find(o.Programs, r.Header.Algorithm)
+	if err != nil {
+		program, info.Remark = r.Program, err.Error()+", so states and tokens have no names"
+		o.Warn(info.Remark)
+	}
+	w, err := model.Restore(program, r.Header.Configuration)
+	if err != nil {
+		return nil, run.Bad(err)
+	}
+	replay := NewReplay(w, info)
+	outcome, err := replay.addAll(ctx, r, o.Progress)
+	if err != nil {
+		return nil, cmp.Or(err, replay.Finish("").Close())
+	}
+	if flaw := cmp.Or(r.Miscount(), r.Warning()); flaw != "" {
+		o.Warn(flaw)
+		outcome = flaw
+	}
+	return replay.Finish(outcome), nil
+}
+
+// addAll adds the events that are left in r, and returns how their run ended.
+func (p *Replay) addAll(ctx context.Context, r *trace.Reader, progress func()) (outcome string, err error) {
+	outcome = "finished"
+	for {
+		e, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return outcome, nil
+		} else if err != nil {
+			return "", run.Bad(err)
+		}
+		if e.Violation != nil {
+			outcome = "failed"
+		}
+		if err := p.Add(e); errors.Is(err, ErrMisfit) {
+			return "", run.Bad(err)
+		} else if err != nil {
+			return "", err
+		}
+		if r.Counts.Events%4096 == 0 {
+			progress()
+			if err := context.Cause(ctx); err != nil {
+				return "", err
+			}
+		}
+	}
+}
