@@ -98,5 +98,13 @@ func (m *Merger) decode(b []byte) error {
 		m.position = pb.Position{}
 		m.event.After = &m.position
 	}
-	return m.event.UnmarshalVTUnsafe(b)
+	e := &m.event
+	err := e.UnmarshalVTUnsafe(b)
+	// That leaves strings pointing into the log, whose space is reused, and a clone
+	// of the event would share them. The few events with any text get their own.
+	if e.Fault != nil || e.Violation != nil || e.Action.GetEffect().GetFailure() != "" || e.Proposal.GetEffect().GetFailure() != "" {
+		*e = pb.Event{}
+		return e.UnmarshalVT(b)
+	}
+	return err
 }
