@@ -27,12 +27,14 @@ func (c Census) Quiet() bool {
 	return true
 }
 
-// Messages returns how many messages the reports count as sent.
-func (c Census) Messages() (n uint64) {
+// Messages returns how many messages the reports count as sent, without activations.
+func (c Census) Messages() uint64 {
+	var all, activations uint64
 	for _, r := range c {
 		for _, sent := range r.GetSent() {
-			n += sent
+			all += sent
 		}
+		activations += r.GetActivations()
 	}
-	return n
+	return all - min(all, activations) // a sender's report may be older than its receiver's
 }

@@ -71,7 +71,7 @@ func (c *Coordinator) Receive(out Outbox, m *pb.Message) {
 		p.halted = true
 		c.running--
 	}
-	if m.Kind != pb.Message_MOVE {
+	if m.Kind != pb.Message_MOVE && m.Kind != pb.Message_STAY {
 		return
 	}
 	mv := m.Movement
@@ -79,6 +79,11 @@ func (c *Coordinator) Receive(out Outbox, m *pb.Message) {
 	// A particle with a JOIN still to take has seen an empty node that is empty no more.
 	if mv.MoverJoins != mover.joins || mv.Mover != m.From && mv.PassiveJoins != sender.joins {
 		c.answer(out, m.From, pb.Message_REFUSE, &pb.Movement{MoverJoins: mover.joins, PassiveJoins: sender.joins})
+		return
+	}
+	// A STAY has faced the same refusal as a MOVE, which is all that it is for.
+	if m.Kind == pb.Message_STAY {
+		c.answer(out, m.From, pb.Message_GRANT, &pb.Movement{})
 		return
 	}
 	c.epoch++

@@ -176,8 +176,10 @@ type Invitation struct {
 	// The size of the Setup that follows in packets.
 	SetupBytes uint64 `protobuf:"varint,10,opt,name=setup_bytes,json=setupBytes,proto3" json:"setup_bytes,omitempty"`
 	// The adversaries lose packets, so the link should look for losses more often.
-	Lossy         bool     `protobuf:"varint,11,opt,name=lossy,proto3" json:"lossy,omitempty"`
-	Adversaries   []string `protobuf:"bytes,12,rep,name=adversaries,proto3" json:"adversaries,omitempty"`
+	Lossy       bool     `protobuf:"varint,11,opt,name=lossy,proto3" json:"lossy,omitempty"`
+	Adversaries []string `protobuf:"bytes,12,rep,name=adversaries,proto3" json:"adversaries,omitempty"`
+	// Particles act only in the turns that the coordinator's process gives them.
+	Steered       bool `protobuf:"varint,13,opt,name=steered,proto3" json:"steered,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -296,6 +298,13 @@ func (x *Invitation) GetAdversaries() []string {
 	return nil
 }
 
+func (x *Invitation) GetSteered() bool {
+	if x != nil {
+		return x.Steered
+	}
+	return false
+}
+
 // Setup is a host's part of the start. Several of them, one after another, decode as one.
 type Setup struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -382,7 +391,7 @@ const file_host_proto_rawDesc = "" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x18\n" +
 	"\arefusal\x18\x04 \x01(\tR\arefusal\x12\x1c\n" +
-	"\tparticles\x18\x05 \x01(\x04R\tparticles\"\xc0\x02\n" +
+	"\tparticles\x18\x05 \x01(\x04R\tparticles\"\xda\x02\n" +
 	"\n" +
 	"Invitation\x12!\n" +
 	"\x04call\x18\x01 \x01(\v2\r.amoebot.CallR\x04call\x12\x10\n" +
@@ -400,7 +409,8 @@ const file_host_proto_rawDesc = "" +
 	" \x01(\x04R\n" +
 	"setupBytes\x12\x14\n" +
 	"\x05lossy\x18\v \x01(\bR\x05lossy\x12 \n" +
-	"\vadversaries\x18\f \x03(\tR\vadversaries\"t\n" +
+	"\vadversaries\x18\f \x03(\tR\vadversaries\x12\x18\n" +
+	"\asteered\x18\r \x01(\bR\asteered\"t\n" +
 	"\x05Setup\x12\x17\n" +
 	"\ahost_of\x18\x01 \x03(\rR\x06hostOf\x12&\n" +
 	"\x06spawns\x18\x02 \x03(\v2\x0e.amoebot.SpawnR\x06spawns\x12\x14\n" +

@@ -76,6 +76,7 @@ func (m *Invitation) CloneVT() *Invitation {
 	r.Deliveries = m.Deliveries
 	r.SetupBytes = m.SetupBytes
 	r.Lossy = m.Lossy
+	r.Steered = m.Steered
 	if rhs := m.Adversaries; rhs != nil {
 		tmpContainer := make([]string, len(rhs))
 		copy(tmpContainer, rhs)
@@ -230,6 +231,9 @@ func (this *Invitation) EqualVT(that *Invitation) bool {
 		if vx != vy {
 			return false
 		}
+	}
+	if this.Steered != that.Steered {
+		return false
 	}
 	return string(this.unknownFields) == string(that.unknownFields)
 }
@@ -442,6 +446,16 @@ func (m *Invitation) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 	if m.unknownFields != nil {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
+	}
+	if m.Steered {
+		i--
+		if m.Steered {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x68
 	}
 	if len(m.Adversaries) > 0 {
 		for iNdEx := len(m.Adversaries) - 1; iNdEx >= 0; iNdEx-- {
@@ -719,6 +733,9 @@ func (m *Invitation) SizeVT() (n int) {
 			l = len(s)
 			n += 1 + l + protohelpers.SizeOfVarint(uint64(l))
 		}
+	}
+	if m.Steered {
+		n += 2
 	}
 	n += len(m.unknownFields)
 	return n
@@ -1345,6 +1362,26 @@ func (m *Invitation) UnmarshalVT(dAtA []byte) error {
 			}
 			m.Adversaries = append(m.Adversaries, string(dAtA[iNdEx:postIndex]))
 			iNdEx = postIndex
+		case 13:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Steered", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Steered = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -2243,6 +2280,26 @@ func (m *Invitation) UnmarshalVTUnsafe(dAtA []byte) error {
 			}
 			m.Adversaries = append(m.Adversaries, stringValue)
 			iNdEx = postIndex
+		case 13:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Steered", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Steered = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])

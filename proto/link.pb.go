@@ -55,7 +55,11 @@ type Packet struct {
 	// From a host: its particles exist. To a host: they may begin.
 	Start *Start `protobuf:"bytes,15,opt,name=start,proto3" json:"start,omitempty"`
 	// The sender is leaving the run, for this reason.
-	Farewell      string `protobuf:"bytes,16,opt,name=farewell,proto3" json:"farewell,omitempty"`
+	Farewell string `protobuf:"bytes,16,opt,name=farewell,proto3" json:"farewell,omitempty"`
+	// In place of a message: the particle `to` is activated.
+	Activation bool `protobuf:"varint,17,opt,name=activation,proto3" json:"activation,omitempty"`
+	// With activation: it is one that an adversary, or a replay, has chosen.
+	Turn          *Turn `protobuf:"bytes,18,opt,name=turn,proto3" json:"turn,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -202,6 +206,75 @@ func (x *Packet) GetFarewell() string {
 	return ""
 }
 
+func (x *Packet) GetActivation() bool {
+	if x != nil {
+		return x.Activation
+	}
+	return false
+}
+
+func (x *Packet) GetTurn() *Turn {
+	if x != nil {
+		return x.Turn
+	}
+	return nil
+}
+
+// Turn is a particle's next step in a run that is steered.
+type Turn struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The coins of its next action.
+	Coins uint64 `protobuf:"varint,1,opt,name=coins,proto3" json:"coins,omitempty"`
+	// If set, it does not act: a fault overwrites its local memory with this.
+	Memory        []byte `protobuf:"bytes,2,opt,name=memory,proto3" json:"memory,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Turn) Reset() {
+	*x = Turn{}
+	mi := &file_link_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Turn) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Turn) ProtoMessage() {}
+
+func (x *Turn) ProtoReflect() protoreflect.Message {
+	mi := &file_link_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Turn.ProtoReflect.Descriptor instead.
+func (*Turn) Descriptor() ([]byte, []int) {
+	return file_link_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Turn) GetCoins() uint64 {
+	if x != nil {
+		return x.Coins
+	}
+	return 0
+}
+
+func (x *Turn) GetMemory() []byte {
+	if x != nil {
+		return x.Memory
+	}
+	return nil
+}
+
 // Report is a process's count of messages at a moment when it had nothing to do.
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -209,14 +282,16 @@ type Report struct {
 	Sent     []uint64 `protobuf:"varint,1,rep,packed,name=sent,proto3" json:"sent,omitempty"`
 	Received []uint64 `protobuf:"varint,2,rep,packed,name=received,proto3" json:"received,omitempty"`
 	// The length of its log.
-	Events        uint64 `protobuf:"varint,3,opt,name=events,proto3" json:"events,omitempty"`
+	Events uint64 `protobuf:"varint,3,opt,name=events,proto3" json:"events,omitempty"`
+	// How many of those received were activations, which are no messages of the protocol.
+	Activations   uint64 `protobuf:"varint,4,opt,name=activations,proto3" json:"activations,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_link_proto_msgTypes[1]
+	mi := &file_link_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -228,7 +303,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_link_proto_msgTypes[1]
+	mi := &file_link_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -241,7 +316,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_link_proto_rawDescGZIP(), []int{1}
+	return file_link_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Report) GetSent() []uint64 {
@@ -265,6 +340,13 @@ func (x *Report) GetEvents() uint64 {
 	return 0
 }
 
+func (x *Report) GetActivations() uint64 {
+	if x != nil {
+		return x.Activations
+	}
+	return 0
+}
+
 // Start gives the hosts one clock.
 type Start struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -276,7 +358,7 @@ type Start struct {
 
 func (x *Start) Reset() {
 	*x = Start{}
-	mi := &file_link_proto_msgTypes[2]
+	mi := &file_link_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -288,7 +370,7 @@ func (x *Start) String() string {
 func (*Start) ProtoMessage() {}
 
 func (x *Start) ProtoReflect() protoreflect.Message {
-	mi := &file_link_proto_msgTypes[2]
+	mi := &file_link_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -301,7 +383,7 @@ func (x *Start) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Start.ProtoReflect.Descriptor instead.
 func (*Start) Descriptor() ([]byte, []int) {
-	return file_link_proto_rawDescGZIP(), []int{2}
+	return file_link_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Start) GetBegan() int64 {
@@ -316,7 +398,7 @@ var File_link_proto protoreflect.FileDescriptor
 const file_link_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"link.proto\x12\aamoebot\"\x93\x03\n" +
+	"link.proto\x12\aamoebot\"\xd6\x03\n" +
 	"\x06Packet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\x10\n" +
 	"\x03seq\x18\x02 \x01(\x04R\x03seq\x12\x10\n" +
@@ -334,11 +416,19 @@ const file_link_proto_rawDesc = "" +
 	"\tdelivered\x18\r \x01(\x04R\tdelivered\x12\x14\n" +
 	"\x05setup\x18\x0e \x01(\fR\x05setup\x12$\n" +
 	"\x05start\x18\x0f \x01(\v2\x0e.amoebot.StartR\x05start\x12\x1a\n" +
-	"\bfarewell\x18\x10 \x01(\tR\bfarewell\"P\n" +
+	"\bfarewell\x18\x10 \x01(\tR\bfarewell\x12\x1e\n" +
+	"\n" +
+	"activation\x18\x11 \x01(\bR\n" +
+	"activation\x12!\n" +
+	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\"4\n" +
+	"\x04Turn\x12\x14\n" +
+	"\x05coins\x18\x01 \x01(\x04R\x05coins\x12\x16\n" +
+	"\x06memory\x18\x02 \x01(\fR\x06memory\"r\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04sent\x18\x01 \x03(\x04R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x02 \x03(\x04R\breceived\x12\x16\n" +
-	"\x06events\x18\x03 \x01(\x04R\x06events\"\x1d\n" +
+	"\x06events\x18\x03 \x01(\x04R\x06events\x12 \n" +
+	"\vactivations\x18\x04 \x01(\x04R\vactivations\"\x1d\n" +
 	"\x05Start\x12\x14\n" +
 	"\x05began\x18\x01 \x01(\x03R\x05beganB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
 
@@ -354,20 +444,22 @@ func file_link_proto_rawDescGZIP() []byte {
 	return file_link_proto_rawDescData
 }
 
-var file_link_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_link_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_link_proto_goTypes = []any{
 	(*Packet)(nil), // 0: amoebot.Packet
-	(*Report)(nil), // 1: amoebot.Report
-	(*Start)(nil),  // 2: amoebot.Start
+	(*Turn)(nil),   // 1: amoebot.Turn
+	(*Report)(nil), // 2: amoebot.Report
+	(*Start)(nil),  // 3: amoebot.Start
 }
 var file_link_proto_depIdxs = []int32{
-	1, // 0: amoebot.Packet.report:type_name -> amoebot.Report
-	2, // 1: amoebot.Packet.start:type_name -> amoebot.Start
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	2, // 0: amoebot.Packet.report:type_name -> amoebot.Report
+	3, // 1: amoebot.Packet.start:type_name -> amoebot.Start
+	1, // 2: amoebot.Packet.turn:type_name -> amoebot.Turn
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	3, // [3:3] is the sub-list for extension type_name
+	3, // [3:3] is the sub-list for extension extendee
+	0, // [0:3] is the sub-list for field type_name
 }
 
 func init() { file_link_proto_init() }
@@ -381,7 +473,7 @@ func file_link_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_link_proto_rawDesc), len(file_link_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

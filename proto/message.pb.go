@@ -42,6 +42,8 @@ const (
 	Message_GRANT  Message_Kind = 10
 	Message_REFUSE Message_Kind = 11
 	Message_HALT   Message_Kind = 12
+	// Stands in for MOVE in an action whose coins have it stay, and could have had it move.
+	Message_STAY Message_Kind = 13
 )
 
 // Enum value maps for Message_Kind.
@@ -60,6 +62,7 @@ var (
 		10: "GRANT",
 		11: "REFUSE",
 		12: "HALT",
+		13: "STAY",
 	}
 	Message_Kind_value = map[string]int32{
 		"REQUEST":  0,
@@ -75,6 +78,7 @@ var (
 		"GRANT":    10,
 		"REFUSE":   11,
 		"HALT":     12,
+		"STAY":     13,
 	}
 )
 
@@ -405,7 +409,7 @@ type Movement struct {
 	Move  *Move                  `protobuf:"bytes,1,opt,name=move,proto3" json:"move,omitempty"`
 	// MOVE: the particle that chose the movement. For a handover the sender is the passive one.
 	Mover int32 `protobuf:"zigzag32,2,opt,name=mover,proto3" json:"mover,omitempty"`
-	// How many JOINs the mover and the passive particle have taken (OFFER, MOVE)
+	// How many JOINs the mover and the passive particle have taken (OFFER, MOVE, STAY)
 	// or must take before they try again (REFUSE, DECLINE).
 	MoverJoins   uint64 `protobuf:"varint,3,opt,name=mover_joins,json=moverJoins,proto3" json:"mover_joins,omitempty"`
 	PassiveJoins uint64 `protobuf:"varint,4,opt,name=passive_joins,json=passiveJoins,proto3" json:"passive_joins,omitempty"`
@@ -676,7 +680,7 @@ var File_message_proto protoreflect.FileDescriptor
 
 const file_message_proto_rawDesc = "" +
 	"\n" +
-	"\rmessage.proto\x12\aamoebot\"\x82\x05\n" +
+	"\rmessage.proto\x12\aamoebot\"\x8c\x05\n" +
 	"\aMessage\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.amoebot.Message.KindR\x04kind\x12\x12\n" +
 	"\x04from\x18\x02 \x01(\x11R\x04from\x12\x0e\n" +
@@ -696,7 +700,7 @@ const file_message_proto_rawDesc = "" +
 	"\x06halted\x18\x0e \x01(\bR\x06halted\x12%\n" +
 	"\x0eafter_dissolve\x18\x0f \x01(\bR\rafterDissolve\x12-\n" +
 	"\bmovement\x18\x10 \x01(\v2\x11.amoebot.MovementR\bmovement\x12\x14\n" +
-	"\x05other\x18\x11 \x01(\rR\x05other\"\x9d\x01\n" +
+	"\x05other\x18\x11 \x01(\rR\x05other\"\xa7\x01\n" +
 	"\x04Kind\x12\v\n" +
 	"\aREQUEST\x10\x00\x12\n" +
 	"\n" +
@@ -715,7 +719,8 @@ const file_message_proto_rawDesc = "" +
 	"\x12\n" +
 	"\n" +
 	"\x06REFUSE\x10\v\x12\b\n" +
-	"\x04HALT\x10\f\"\x82\x01\n" +
+	"\x04HALT\x10\f\x12\b\n" +
+	"\x04STAY\x10\r\"\x82\x01\n" +
 	"\x04Move\x12&\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x12.amoebot.Move.KindR\x04kind\x12\x12\n" +
 	"\x04port\x18\x02 \x01(\rR\x04port\">\n" +

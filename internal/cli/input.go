@@ -22,6 +22,15 @@ func (c *cli) read(name string, parse func(io.Reader) error) error {
 	return parse(f)
 }
 
+// open is read for a file that must stay open. The caller closes it.
+func (c *cli) open(name string) (io.ReadCloser, error) {
+	if name == "-" {
+		return io.NopCloser(c.stdin), nil
+	}
+	f, err := os.Open(name)
+	return f, run.Bad(err)
+}
+
 // readStdin ends on Ctrl-C, even if a terminal or a pipe never does.
 func (c *cli) readStdin(parse func(io.Reader) error) error {
 	if f, ok := c.stdin.(*os.File); ok {

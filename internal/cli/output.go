@@ -3,9 +3,12 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/amoebot-emu/amoebot/internal/trace/export"
 )
 
 // checkOutput refuses, before any work is done, a file that cannot be written or
@@ -38,6 +41,13 @@ func checkOutput(name string, others ...string) error {
 		return err
 	}
 	return os.Remove(name)
+}
+
+// warn tells the user of things that do not stop the command.
+func (c *cli) warn(warnings ...string) {
+	for _, text := range warnings {
+		fmt.Fprintln(c.stderr, "warning:", export.Printable(text))
+	}
 }
 
 func createWith(name string, write func(io.Writer) error) error {

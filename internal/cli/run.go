@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -20,6 +21,8 @@ type runner struct {
 	config run.Config
 	// files are those that the run reads or writes; see output.
 	files []string
+	// replayed is the trace that the run reads as it goes, if any.
+	replayed io.Closer
 
 	start     *startFlags
 	seed      func() uint64
@@ -119,6 +122,9 @@ func (r *runner) configure(parts []runPart) (err error) {
 
 func (r *runner) execute(ctx context.Context, parts []runPart) error {
 	err := r.configure(parts)
+	if r.replayed != nil {
+		defer r.replayed.Close()
+	}
 	prepared := 0
 	for ; err == nil && prepared < len(parts); prepared++ {
 		if prepare := parts[prepared].prepare; prepare != nil {

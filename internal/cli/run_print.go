@@ -21,6 +21,7 @@ func (r *runner) printFailure(err error) error {
 }
 
 func (r *runner) printResult(result *run.Result) error {
+	r.warn(result.Warnings...)
 	if r.json {
 		return r.printJSON(struct {
 			*run.Result

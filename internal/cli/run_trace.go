@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -9,17 +10,21 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/trace"
 )
 
-// tracePart records the run, or resumes one that was recorded.
+// tracePart records the run, and resumes or replays one that was recorded.
 func tracePart(r *runner) runPart {
 	name := r.flags.String("trace", "", "record every action and message in `FILE`")
 	resume := r.flags.String("resume", "", "continue from the last consistent state in the trace `FILE`")
+	replay := r.flags.String("replay", "", "take the actions of the trace `FILE` again, in their order and with their coins")
 	var file *run.Trace
 	return runPart{
 		restore: func() error {
-			if !r.flags.Changed("resume") {
-				return nil
+			switch {
+			case r.flags.Changed("replay"):
+				return r.replay(*replay)
+			case r.flags.Changed("resume"):
+				return r.resume(*resume)
 			}
-			return r.resume(*resume)
+			return nil
 		},
 		prepare: func(context.Context) (err error) {
 			if !r.flags.Changed("trace") {
@@ -31,7 +36,7 @@ func tracePart(r *runner) runPart {
 			if err := r.output(*name); err != nil {
 				return err
 			}
-			file, err = r.config.Record(*name, *resume)
+			file, err = r.config.Record(*name, cmp.Or(*replay, *resume))
 			return err
 		},
 		finish: func(result *run.Result) error {
@@ -43,8 +48,36 @@ func tracePart(r *runner) runPart {
 	}
 }
 
+// fixedByTrace are the flags whose values a trace brings with it.
+var fixedByTrace = []string{"particles", "shape", "holes", "input", "graph", "seed", "given-leader"}
+
+func (r *runner) replay(name string) error {
+	if err := cmp.Or(exclude(r.flags, "replay", "resume"), exclude(r.flags, "replay", fixedByTrace...)); err != nil {
+		return err
+	}
+	r.files = append(r.files, name)
+	in, err := r.open(name)
+	if err != nil {
+		return err
+	}
+	r.replayed = in
+	warning, err := r.config.Replay(in, r.programs)
+	r.warnOfTrace(name, warning)
+	if err == nil {
+		err = r.checkRecorded(r.config.Program.Name)
+	}
+	return aboutTrace(name, err)
+}
+
+func (r *runner) checkRecorded(algorithm string) error {
+	if len(r.args) > 0 && r.args[0] != algorithm {
+		return errors.New("it is a trace of " + algorithm + ", not of " + r.args[0])
+	}
+	return nil
+}
+
 func (r *runner) resume(name string) error {
-	if err := exclude(r.flags, "resume", "particles", "shape", "holes", "input", "graph", "seed", "given-leader"); err != nil {
+	if err := exclude(r.flags, "resume", fixedByTrace...); err != nil {
 		return err
 	}
 	r.files = append(r.files, name)
@@ -56,8 +89,8 @@ func (r *runner) resumeFrom(name string, in io.ReadSeeker) error {
 	if err != nil {
 		return err
 	}
-	if recorded := p.World.Program.Name; len(r.args) > 0 && r.args[0] != recorded {
-		return errors.New("it is a trace of " + recorded + ", not of " + r.args[0])
+	if err := r.checkRecorded(p.World.Program.Name); err != nil {
+		return err
 	}
 	if err := r.replayAll(r.ctx, p, in); err != nil {
 		return err

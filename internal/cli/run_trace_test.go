@@ -101,3 +101,24 @@ func TestAFullDiskIsTheInfrastructuresFailure(t *testing.T) {
 	assert.Equal(t, statusInfrastructure, out.status)
 	assert.Contains(t, out.stderr, "cannot write the trace: write /dev/full: no space left on device")
 }
+
+func TestReplayOfASavedFailureFailsAlikeAcrossProcesses(t *testing.T) {
+	dir := t.TempDir()
+	require.Equal(t, statusFailed, invoke(t, "", "stress", "election-literal", "--seed", "1", "--out", dir).status)
+	saved, err := filepath.Glob(filepath.Join(dir, "*.trace"))
+	require.NoError(t, err)
+	require.Len(t, saved, 1)
+	again := filepath.Join(dir, "again.trace")
+	out, _ := exec.Command(binary(t), "run", "--replay", saved[0], "--processes", "2", "--trace", again).CombinedOutput()
+	assert.Contains(t, string(out), "FAILED candidate-remains")
+	assert.Contains(t, invoke(t, "", "verify", again).stdout, "FAILED candidate-remains")
+
+	for flags, want := range map[string]string{
+		"--seed=1": "--seed cannot go with --replay", "line": "not of line", "--atomicity=relaxed": "cannot be relaxed",
+		"--trace=" + saved[0]: "would be overwritten", "--adversary=corrupt": "cannot go with a replay",
+	} {
+		refused := invoke(t, "", "run", "--replay", saved[0], flags)
+		assert.Equal(t, statusUsage, refused.status, flags)
+		assert.Contains(t, refused.stderr, want)
+	}
+}

@@ -146,6 +146,7 @@ func (s *sweeper) execute(ctx context.Context, name string) error {
 
 func (s *sweeper) write(t *sweep.Table, complete bool) (err error) {
 	summary, to := t.Summarise(s.x, s.y, complete), s.stdout
+	s.warn(summary.Warnings...)
 	if s.csv == "-" {
 		err, to = t.WriteCSV(s.stdout), s.stderr
 	} else if s.csv != "" {

@@ -87,13 +87,13 @@ func (f *follower) follow(ctx context.Context, format export.Format) error {
 func (f *follower) warn() {
 	lost, skipped, cutOff := f.tail.Lost(), f.tail.Malformed, !f.tail.Connected()
 	if lost > f.lost {
-		fmt.Fprintf(f.stderr, "amoebot: warning: %d messages came faster than they could be shown; run --trace records all\n", lost-f.lost)
+		f.cli.warn(fmt.Sprintf("%d messages came faster than they could be shown; run --trace records all", lost-f.lost))
 	}
 	if skipped > f.skipped {
-		fmt.Fprintf(f.stderr, "amoebot: warning: skipped %d malformed messages\n", skipped-f.skipped)
+		f.cli.warn(fmt.Sprintf("skipped %d malformed messages", skipped-f.skipped))
 	}
 	if cutOff && !f.cutOff {
-		fmt.Fprintln(f.stderr, "amoebot: warning: the server is out of reach; messages are missed until it is back")
+		f.cli.warn("the server is out of reach; messages are missed until it is back")
 	}
 	f.told, f.lost, f.skipped, f.cutOff = time.Now(), lost, skipped, cutOff
 }

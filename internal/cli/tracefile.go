@@ -7,7 +7,6 @@ import (
 	"io"
 
 	"github.com/amoebot-emu/amoebot/internal/trace"
-	"github.com/amoebot-emu/amoebot/internal/trace/export"
 )
 
 // aboutTrace makes an error in reading a trace the user's to mend.
@@ -20,7 +19,7 @@ func aboutTrace(name string, err error) error {
 
 func (c *cli) warnOfTrace(name, warning string) {
 	if warning != "" {
-		fmt.Fprintf(c.stderr, "amoebot: warning: %s\n", export.Printable(name+": "+warning))
+		c.warn(name + ": " + warning)
 	}
 }
 

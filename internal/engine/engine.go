@@ -6,6 +6,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
@@ -20,6 +21,9 @@ type Job struct {
 	Adversaries *adversary.Set
 	Specs       []string
 	Relaxed     bool
+	// Director chooses every action on the model engine. On the others it is nil,
+	// unless the user has asked for an adversary over activations, or a replay.
+	Director Director
 	// Deliveries asks for a log entry for each message.
 	Deliveries bool
 	// Tick, if set, is called now and then from the goroutine that feeds the observer.
@@ -28,7 +32,16 @@ type Job struct {
 
 // Actors returns the configuration of the job's actors.
 func (j *Job) Actors() *actor.Config {
-	return &actor.Config{Program: j.Observer.World.Program, Relaxed: j.Relaxed, Corrupt: j.Adversaries.Corrupt}
+	return Actors(j.Observer.World.Program, j.Adversaries, j.Relaxed, j.Director != nil)
+}
+
+// Actors returns the configuration of a run's actors.
+func Actors(p *action.Program, set *adversary.Set, relaxed, steered bool) *actor.Config {
+	c := &actor.Config{Program: p, Relaxed: relaxed}
+	if !steered { // a director hands out the faults too, or it would choose in a world that is about to change
+		c.Corrupt = set.Corrupt
+	}
+	return c
 }
 
 // Outcome is what only the engine knows of a run.

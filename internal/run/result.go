@@ -2,6 +2,7 @@ package run
 
 import (
 	"math"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
@@ -27,6 +28,8 @@ type Result struct {
 	// Diverged is the first action of a relaxed run that the model would not take.
 	Diverged *observer.Violation `json:"diverged,omitempty"`
 	Metrics  map[string]float64  `json:"metrics,omitempty"`
+	// Warnings say what a reader of the result should know, though no check has failed.
+	Warnings []string `json:"warnings,omitempty"`
 
 	// World is the state at the end.
 	World *model.World `json:"-"`
@@ -36,6 +39,16 @@ type Result struct {
 
 // Checks names the checks that the run has passed, if it is OK.
 func (r *Result) Checks() []string { return observer.Checks(r.World, r.replayed) }
+
+// MergeWarnings adds to the warnings of some runs those of another that are new.
+func MergeWarnings(known, more []string) []string {
+	for _, warning := range more {
+		if !slices.Contains(known, warning) {
+			known = append(known, warning)
+		}
+	}
+	return known
+}
 
 // NotStarted returns the result of a run that err kept from starting. c.World must be set.
 func (c *Config) NotStarted(err error) *Result {

@@ -4,6 +4,7 @@ package run
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -46,6 +47,8 @@ type Config struct {
 	Deliveries bool
 	// Tick, if set, is called now and then while the observer is between events.
 	Tick func(*observer.Observer)
+
+	recording *recording // set by Replay
 }
 
 // BadInput marks an error as the user's to mend. Any other is the infrastructure's.
@@ -97,12 +100,30 @@ func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
 	if c.Relaxed && c.Engine == "model" {
 		return nil, Bad(errors.New("relaxed atomicity needs messages: choose --engine sim or nats"))
 	}
-	env := adversary.Env{Engine: c.Engine, Seed: w.Seed, Program: w.Program, N: w.N(), Start: w.Start()}
-	if c.Engine == "model" {
-		env.World = w
+	if at := slices.IndexFunc(c.Adversaries, adversary.Steers); at >= 0 && c.Relaxed {
+		return nil, Bad(fmt.Errorf("adversary %s chooses among the actions of the model, which a relaxed run leaves; use clocks", adversary.Name(c.Adversaries[at])))
 	}
+	if err := c.checkReplay(); err != nil {
+		return nil, Bad(err)
+	}
+	env := adversary.Env{Engine: c.Engine, Seed: w.Seed, Program: w.Program, N: w.N(), Start: w.Start(), World: w}
 	set, err := adversary.Build(c.Adversaries, env)
 	return set, Bad(err)
+}
+
+func (c *Config) checkReplay() error {
+	if c.recording == nil {
+		return nil
+	}
+	if c.Relaxed {
+		return errors.New("a replay takes atomic actions, so it cannot be relaxed")
+	}
+	for _, spec := range c.Adversaries {
+		if adversary.Steers(spec) || adversary.Harms(spec) {
+			return fmt.Errorf("adversary %s cannot go with a replay, whose actions and faults are the trace's", adversary.Name(spec))
+		}
+	}
+	return nil
 }
 
 // Run runs c. A failed check is not an error but part of the result. Reaching the
@@ -122,8 +143,15 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := observer.New(w, observer.Options{Relaxed: c.Relaxed, NoRounds: c.NoRounds, MaxActions: c.MaxActions, Sinks: c.Sinks})
+	o := observer.New(w, observer.Options{
+		Relaxed: c.Relaxed, RecordedCoins: c.recording != nil, NoRounds: c.NoRounds, MaxActions: c.MaxActions, Sinks: c.Sinks,
+	})
 	job := &engine.Job{Observer: o, Adversaries: set, Specs: c.Adversaries, Relaxed: c.Relaxed, Deliveries: c.Deliveries}
+	if c.recording != nil {
+		c.recording.observer, job.Director = o, c.recording
+	} else {
+		job.Director = engine.Schedule(o, set)
+	}
 	if c.Tick != nil {
 		job.Tick = func() { c.Tick(o) }
 	}
@@ -142,8 +170,16 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	if err == nil {
 		err = conclude(ctx, o, out)
 	}
-	return newResult(c, o, out, err), err
+	r := newResult(c, o, out, err)
+	if o.DeclinedByChance > 0 && job.Director == nil && !c.Relaxed {
+		r.Warnings = append(r.Warnings, handoverBias)
+	}
+	return r, err
 }
+
+// handoverBias is the one way in which coins can be unfair; docs/architecture.md gives its size.
+const handoverBias = "a handover that coins had chosen was declined, so such outcomes are rarer than their probability; " +
+	"for statistics, add --adversary uniform or use --engine model"
 
 func conclude(ctx context.Context, o *observer.Observer, out engine.Outcome) error {
 	switch running := o.World.N() - o.Halted; {

@@ -11,9 +11,9 @@ import (
 type Trace struct{ writer *trace.Writer }
 
 // Record makes the run write its actions and messages to the named file. Call it
-// once c has its World and its hosts. resumedFrom names the trace that the run
-// continues, if any. The caller must Close the result.
-func (c *Config) Record(name, resumedFrom string) (*Trace, error) {
+// once c has its World and its hosts. from names the trace that the run
+// continues or replays, if any. The caller must Close the result.
+func (c *Config) Record(name, from string) (*Trace, error) {
 	h := trace.NewHeader(c.World, c.Engine)
 	h.Adversaries, h.Relaxed, h.Deliveries = c.Adversaries, c.Relaxed, true
 	h.OneClock = c.NATS.Hosts == 0
@@ -21,8 +21,10 @@ func (c *Config) Record(name, resumedFrom string) (*Trace, error) {
 		c.NATS.RunID = cmp.Or(c.NATS.RunID, nats.NewRunID())
 		h.Run = c.NATS.RunID
 	}
-	if resumedFrom != "" {
-		h.Note = "resumed from " + resumedFrom
+	if c.recording != nil {
+		h.Note, h.RecordedCoins = "a replay of "+from, true
+	} else if from != "" {
+		h.Note = "resumed from " + from
 	}
 	w, err := trace.Create(name, h)
 	if err != nil {

@@ -3,6 +3,7 @@ package trace_test
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
 	"os"
@@ -178,6 +179,22 @@ func TestVersion1StaysReadable(t *testing.T) {
 	assert.Equal(t, trace.Counts{Events: 574, Actions: 156, Messages: 418, Work: 24}, r.Counts)
 	assert.Equal(t, 4, p.Halted)
 	assert.Empty(t, r.Warning())
+}
+
+// The file is of an algorithm whose coins choose whether to move, so it holds a STAY.
+func TestVersion2StaysReadable(t *testing.T) {
+	r, err := trace.Open("testdata/version2.trace")
+	require.NoError(t, err)
+	defer r.Close()
+	stays := 0
+	for e, err := r.Next(); !errors.Is(err, io.EOF); e, err = r.Next() {
+		require.NoError(t, err)
+		if e.Delivery.GetMessage().GetKind() == pb.Message_STAY {
+			stays++
+		}
+	}
+	assert.Positive(t, stays)
+	assert.Empty(t, r.Miscount()+r.Warning())
 }
 
 // disk takes each write only when told to, and is full past its room.

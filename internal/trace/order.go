@@ -80,6 +80,7 @@ func (o *order) delivery(d *pb.Delivery) string {
 	switch m.Kind {
 	case pb.Message_MOVE:
 		from.asked = m.Movement.Move.Kind != pb.Move_EXPAND
+		from.granted = false // that was the answer to a STAY
 	case pb.Message_GRANT, pb.Message_REFUSE:
 		to.asked, to.granted = false, m.Kind == pb.Message_GRANT
 	}

@@ -8,7 +8,8 @@ import (
 )
 
 // Version is the version of the format that Writer writes, and the newest that Reader reads.
-const Version = 1
+// Version 2 adds the message STAY, and so reads version 1 as it is.
+const Version = 2
 
 // Header says how a run began.
 type Header = pb.TraceHeader

@@ -83,6 +83,15 @@ func (f *Frame) Load(e *pb.Effect) error {
 	return nil
 }
 
+// DescribeAction puts both sides of a, which must fit, into words.
+func (p *Program) DescribeAction(a *pb.Action) string {
+	text := p.Describe(a.Effect)
+	if a.PassiveEffect != nil {
+		text += "; its partner: " + p.Describe(a.PassiveEffect)
+	}
+	return text
+}
+
 // Describe puts e, which must fit, into words.
 func (p *Program) Describe(e *pb.Effect) string {
 	var parts []string

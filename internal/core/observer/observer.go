@@ -36,7 +36,11 @@ type Options struct {
 type Observer struct {
 	World *model.World
 
-	Actions, Work      uint64
+	Actions, Work uint64
+	// DeclinedByChance counts the handovers that were proposed by an action that flipped coins, and not committed.
+	DeclinedByChance int
+	// Overwrites counts the faults that overwrote a memory.
+	Overwrites         uint64
 	Candidates, Halted int
 	Leaders            []int
 	// Violation is the first check that failed. The observer takes no more after it.
@@ -136,6 +140,7 @@ func (o *Observer) Fault(f *pb.Fault) {
 		defer o.guard()
 		o.rounds.change(o.World, []int32{f.Particle})
 		copy(o.World.Memory(i), f.Memory)
+		o.Overwrites++
 		o.recount(i)
 		o.rounds.advance(o.World)
 	}

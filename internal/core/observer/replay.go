@@ -1,6 +1,7 @@
 package observer
 
 import (
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -14,6 +15,9 @@ func (o *Observer) Event(e *pb.Event) {
 		o.replay(e.Action)
 	case e.Proposal != nil:
 		o.proposals[e.Proposal.Particle] = e.Proposal.CloneVT()
+		if handsOverByChance(e.Proposal) {
+			o.DeclinedByChance++
+		}
 	case e.Commit != nil:
 		o.commitProposal(e.Commit)
 	case e.Fault != nil:
@@ -25,6 +29,10 @@ func (o *Observer) Event(e *pb.Event) {
 	}
 }
 
+func handsOverByChance(a *pb.Action) bool {
+	return a.Effect.GetFlips() > 0 && action.MoveOf(a.Effect.Move).Handover()
+}
+
 func (o *Observer) commitProposal(c *pb.Commit) {
 	a, passive := o.proposals[c.Mover], o.proposals[c.Passive]
 	if a == nil || c.Handover && passive == nil {
@@ -32,6 +40,9 @@ func (o *Observer) commitProposal(c *pb.Commit) {
 		return
 	}
 	delete(o.proposals, c.Mover)
+	if handsOverByChance(a) {
+		o.DeclinedByChance--
+	}
 	if c.Handover {
 		delete(o.proposals, c.Passive)
 		a.Passive, a.PassiveEffect, a.Clock = c.Passive, passive.Effect, max(a.Clock, passive.Clock)
@@ -55,10 +66,10 @@ func (o *Observer) replay(a *pb.Action) {
 		}
 		expected := "nothing"
 		if s != nil {
-			expected = o.describe(s.Record(0))
+			expected = w.Program.DescribeAction(s.Record(0))
 		}
 		v := violation("replay", []int{i}, "action %d, of particle %d, differs from the sequential model: it did [%s], and the model does [%s]",
-			number, i, o.describe(a), expected)
+			number, i, w.Program.DescribeAction(a), expected)
 		if !o.options.Relaxed {
 			o.violated(v)
 			return
@@ -79,12 +90,4 @@ func (o *Observer) step(a *pb.Action) *model.Step {
 		return w.Prepare(i)
 	}
 	return nil
-}
-
-func (o *Observer) describe(a *pb.Action) string {
-	text := o.World.Program.Describe(a.Effect)
-	if a.PassiveEffect != nil {
-		text += "; its partner: " + o.World.Program.Describe(a.PassiveEffect)
-	}
-	return text
 }

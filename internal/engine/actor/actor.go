@@ -12,7 +12,19 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-const ports = action.Ports
+const (
+	ports    = action.Ports
+	allPorts = 1<<ports - 1
+)
+
+// Engine is an actor's only way out. An entry must be in the log before any later
+// message arrives.
+type Engine interface {
+	coordinator.Outbox
+	// Want says that the particle can act, and reports whether it is activated at
+	// once. If not, the engine owes it an Activate, unless the run is steered.
+	Want(particle int32) (atOnce bool)
+}
 
 // Config is the same for all actors of a run.
 type Config struct {
@@ -26,7 +38,7 @@ type Config struct {
 // Desk is the scratch space of a call to an actor. It holds nothing between
 // calls, so actors may take turns at one.
 type Desk struct {
-	out     coordinator.Outbox
+	out     Engine
 	frame   action.Frame
 	message pb.Message
 	event   pb.Event
@@ -34,9 +46,8 @@ type Desk struct {
 	effect  pb.Effect
 }
 
-// NewDesk returns a desk that puts out to out. An entry must be in the log before
-// any later message arrives.
-func NewDesk(p *action.Program, out coordinator.Outbox) *Desk {
+// NewDesk returns a desk that puts out to out.
+func NewDesk(p *action.Program, out Engine) *Desk {
 	d := &Desk{out: out}
 	d.frame.Init(p)
 	return d
@@ -60,9 +71,10 @@ type Actor struct {
 	priority uint64 // that, or an older one lent by an offer
 	reads    uint16 // the ports on which the next action needs one share
 	writes   uint16 // and both
-	burst    uint8  // actions since the last flush
+	acted    bool   // since the last flush
 	failed   bool
 
+	activation
 	mover
 }
 
@@ -70,9 +82,6 @@ const none = math.MaxUint64
 
 // idBits leaves room in a priority for more particles than a shape may have.
 const idBits = 26
-
-// maxBurst bounds how long a busy particle keeps its changes from its neighbours.
-const maxBurst = 4
 
 // New returns the actor that s describes.
 func New(c *Config, s *pb.Spawn) *Actor {
@@ -124,11 +133,8 @@ func (a *Actor) Receive(d *Desk, m *pb.Message) {
 }
 
 // Step commits what it can, and sends what is due. It reports whether another
-// Step would get further without a message.
-//
-// If generous, it shows each action to its neighbours and hands over the changed
-// bonds before the next. That costs messages, and allows every interleaving.
-func (a *Actor) Step(d *Desk, generous bool) (more bool) {
+// Step would get further without a message or an activation.
+func (a *Actor) Step(d *Desk) (more bool) {
 	if a.failed {
 		return false
 	}
@@ -139,15 +145,16 @@ func (a *Actor) Step(d *Desk, generous bool) (more bool) {
 		}
 	}
 	a.admit()
+	a.takeFault(d)
 	ready := a.plan(d)
-	for ready && (a.burst == 0 || !generous && a.mayBurst(d)) {
+	for ready && (!a.acted || a.mayBurst(d)) {
 		a.execute(d)
 		if a.waiting != free || a.failed {
 			return a.waiting == expanding && a.ownsAll()
 		}
 		ready = a.plan(d)
 	}
-	a.flush(d, generous)
+	a.flush(d)
 	return ready && a.holdsEnough()
 }
 
@@ -155,13 +162,13 @@ func (a *Actor) Step(d *Desk, generous bool) (more bool) {
 // An offer may not: a neighbour that has not heard of a new bond cannot ask for
 // it, and might be what the passive particle is waiting for.
 func (a *Actor) mayBurst(d *Desk) bool {
-	return a.burst < maxBurst && !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover())
+	return !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover())
 }
 
 func (a *Actor) view(d *Desk) *action.Frame {
 	f := &d.frame
 	f.Self, f.Stored, f.Slots, f.Links, f.Graph = a.self, a.memory, a.slots, &a.links, a.graph
-	f.Coins = action.Coins(a.seed, a.id, a.self.Draws)
+	f.Coins = a.coins()
 	return f
 }
 
@@ -172,9 +179,8 @@ func (a *Actor) plan(d *Desk) bool {
 	if a.offer != nil {
 		return a.planPassive()
 	}
-	f := a.view(d)
-	enabled := !a.self.Halted && f.Run()
-	if !enabled {
+	if !a.runIfActivated(d) {
+		// It claims nothing, so it gives up any share on request.
 		a.since, a.priority = none, none
 		return false
 	}
@@ -182,36 +188,50 @@ func (a *Actor) plan(d *Desk) bool {
 		a.since = (a.clock+1)<<idBits | uint64(a.id)
 	}
 	a.priority = a.since
+	f := &d.frame
 	if f.Move.Handover() && a.bonds[f.Move.Port].halted {
 		f.Fail(action.HaltedPartner(f.Move))
 	}
-	if f.Move.Kind != pb.Move_NONE {
+	switch {
+	case f.Move.Kind != pb.Move_NONE:
 		// A movement changes the particle's shape, which is part of every bond.
-		a.writes = 1<<ports - 1
+		a.writes = allPorts
 		return a.holdsEnough() && a.settled() && (!f.Move.Handover() || !a.contested(a.priority))
+	case a.config.Relaxed:
+		return true
+	case f.Flips > 0:
+		// It needs what a movement would, so that how the coins fall has no say in whether it commits.
+		a.writes = allPorts
+		return a.holdsEnough() && a.settled()
 	}
-	if !a.config.Relaxed {
-		a.reads, a.writes = uint16(f.Read), uint16(f.Written|f.Written>>ports)&(1<<ports-1)
-	}
+	a.reads, a.writes = uint16(f.Read), uint16(f.Written|f.Written>>ports)&allPorts
 	return a.holdsEnough()
 }
 
-// execute commits the planned action, or proposes it if it moves.
+// execute commits the planned action, or proposes it if it needs the coordinator.
 func (a *Actor) execute(d *Desk) {
-	a.burst++
+	a.acted = true
 	a.clock++
 	switch f := &d.frame; {
 	case a.offer != nil:
 		a.proposePassive(d)
 	case f.Move.Kind != pb.Move_NONE:
 		a.propose(d)
+	case f.Flips > 0 && !a.config.Relaxed && mayMove(f):
+		a.proposeToStay(d)
 	default:
-		a.log(d, f.Effect(&d.effect), true)
-		a.failed = f.Failure != ""
-		if !a.failed {
-			a.commit(f)
-			a.committed(d)
-		}
+		a.actInPlace(d)
+	}
+}
+
+// actInPlace commits the frame's outcome, which has no movement.
+func (a *Actor) actInPlace(d *Desk) {
+	f := &d.frame
+	a.log(d, f.Effect(&d.effect), true)
+	a.failed = f.Failure != ""
+	if !a.failed {
+		a.commit(f)
+		a.committed(d)
 	}
 }
 
@@ -231,14 +251,19 @@ func (a *Actor) commit(f *action.Frame) {
 // committed follows an action of this particle's own, once it is in the log.
 func (a *Actor) committed(d *Desk) {
 	a.since = none
+	a.useActivation()
 	if a.self.Halted {
 		a.tellCoordinator(d, pb.Message_HALT, nil)
 		return
 	}
 	corrupted := a.config.Corrupt != nil && a.config.Corrupt(a.id, a.clock, a.memory)
 	if corrupted {
-		d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: "corrupt", Particle: a.id, Memory: bytes.Clone(a.memory)}})
+		a.logFault(d)
 	}
+}
+
+func (a *Actor) logFault(d *Desk) {
+	d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: "corrupt", Particle: a.id, Memory: bytes.Clone(a.memory)}})
 }
 
 func (a *Actor) log(d *Desk, e *pb.Effect, final bool) {

@@ -141,8 +141,8 @@ func (a *Actor) receiveOnBond(d *Desk, m *pb.Message) {
 }
 
 // flush sends each neighbour at most one message: changes, shares and need.
-func (a *Actor) flush(d *Desk, generous bool) {
-	a.burst = 0
+func (a *Actor) flush(d *Desk) {
+	a.acted = false
 	for port := range uint8(ports) {
 		b := &a.bonds[port]
 		if !a.links[port].Shape.Bonded() || b.peer == unknown {
@@ -154,10 +154,10 @@ func (a *Actor) flush(d *Desk, generous bool) {
 		}
 		need := a.need(port)
 		keep := b.shares
-		switch changed := b.unsent&(mine|theirs|shape) != 0; {
-		case a.self.Halted || changed && generous:
+		switch {
+		case a.self.Halted:
 			keep = 0
-		case changed: // the other end most likely acts next
+		case b.unsent&(mine|theirs|shape) != 0: // the other end most likely acts next
 			keep = min(keep, need)
 		}
 		if b.wanted > 0 && (need+b.wanted <= 2 || b.wantedAt < a.priority) {

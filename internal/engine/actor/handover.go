@@ -120,7 +120,7 @@ func (a *Actor) declined(mv *pb.Movement) {
 
 // planPassive is plan for the passive side: it needs every share that the mover does not hold.
 func (a *Actor) planPassive() bool {
-	a.priority, a.writes = min(a.since, a.offer.priority), 1<<ports-1
+	a.priority, a.writes = min(a.since, a.offer.priority), allPorts
 	for _, s := range a.offer.Slots {
 		a.writes &^= 1 << s.Port
 	}

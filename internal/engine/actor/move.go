@@ -140,6 +140,9 @@ func (a *Actor) granted(d *Desk, mv *pb.Movement) {
 	switch {
 	case a.offer != nil:
 		a.accept(d, f, mv.Epoch)
+	case f.Move.Kind == pb.Move_NONE:
+		a.clock++
+		a.actInPlace(d)
 	case f.Move.Kind == pb.Move_CONTRACT:
 		a.commit(f)
 		a.dissolve(d, f.Move, mv.Epoch)

@@ -19,6 +19,7 @@ import (
 //	put PORT N          writes the neighbour's, if there is one
 //	expand PORT, push PORT, pull PORT, contract, retreat
 //	                    moves, unless the shapes do not allow it
+//	toss                flips a coin, and skips the rest of its action on tails
 //	halt
 //
 // All particles have port 0 to the east, so a port is a compass point: E, or tail-E.
@@ -30,7 +31,7 @@ var (
 	// arguments says how many words follow each verb.
 	arguments = map[string]int{
 		"think": 0, "read": 1, "await": 2, "set": 2, "put": 2,
-		"expand": 1, "push": 1, "pull": 1, "contract": 0, "retreat": 0, "halt": 0,
+		"expand": 1, "push": 1, "pull": 1, "contract": 0, "retreat": 0, "toss": 0, "halt": 0,
 	}
 )
 
@@ -72,6 +73,9 @@ func following(plans []plan) particle.Algorithm {
 		}
 		*m = memory{Plan: m.Plan, Done: m.Done + 1}
 		for _, o := range todo[0].operations {
+			if o.verb == "toss" && !p.Coin() {
+				return
+			}
 			o.do(p)
 		}
 	}})

@@ -101,12 +101,16 @@ func (s *script) do(line string) (err error) {
 		}
 	}
 	switch {
-	case verb == "step" && (len(args) == 1 || len(args) == 2 && args[1] == "generously"):
+	case (verb == "step" || verb == "activate") && len(args) == 1:
 		i := slices.Index(s.names, args[0])
 		if i < 0 {
 			return errors.New("no such particle")
 		}
-		s.system.step(int32(i), len(args) == 2)
+		if verb == "step" {
+			s.system.step(int32(i))
+		} else {
+			s.system.activate(int32(i))
+		}
 		return nil
 	case verb == "deliver" && len(args) == 3:
 		return s.with(args, s.system.deliver)
@@ -120,11 +124,12 @@ func (s *script) do(line string) (err error) {
 	return errors.New("not a command")
 }
 
-// declare takes "particle NAME HEAD [TAIL] [halted][: PLAN]".
+// declare takes "particle NAME HEAD [TAIL] [halted|slow][: PLAN]".
 func (s *script) declare(line string) (err error) {
 	heading, actions, _ := strings.Cut(line, ":")
 	var m member
 	heading, m.halted = strings.CutSuffix(heading, " halted")
+	heading, m.slow = strings.CutSuffix(heading, " slow")
 	var name string
 	head, tail := &m.place.Head, &m.place.Tail
 	switch n, _ := fmt.Sscanf(heading, "particle %s (%d,%d) (%d,%d)", &name, &head.X, &head.Y, &tail.X, &tail.Y); n {
@@ -161,7 +166,7 @@ func (s *script) with(words []string, take func(k int)) error {
 // that held describes, and those behind them, are left.
 func (s *script) settle(held []string) error {
 	for i := range s.members {
-		s.system.step(int32(i), false)
+		s.system.step(int32(i))
 	}
 	const maxMessages = 1000
 	for range maxMessages {

@@ -18,6 +18,7 @@ type member struct {
 	place  topology.Place
 	plan   plan
 	halted bool
+	slow   bool // it waits for each activation, which others get at once
 }
 
 // system is actors and their coordinator on a network that delivers only when
@@ -36,6 +37,7 @@ type system struct {
 type watcher interface {
 	observer.Sink
 	Sent(*pb.Message)
+	Wants(particle int32)
 }
 
 func newSystem(members []member, w watcher) (*system, error) {
@@ -77,9 +79,9 @@ func startOf(members []member) (*model.World, error) {
 }
 
 // step lets particle i get as far as it can without another message.
-func (s *system) step(i int32, generous bool) {
+func (s *system) step(i int32) {
 	for more := true; more; {
-		more = s.actors[i].Step(s.desk, generous)
+		more = s.actors[i].Step(s.desk)
 	}
 }
 
@@ -99,7 +101,7 @@ func (s *system) deliver(k int) {
 	to := s.inFlight[k].To
 	s.receive(k)
 	if to != pb.Coordinator {
-		s.step(to, false)
+		s.step(to)
 	}
 }
 
@@ -110,6 +112,20 @@ func (s *system) mayArrive(k int) bool {
 	return !onBond(m) || !slices.ContainsFunc(s.inFlight[:k], func(earlier *pb.Message) bool {
 		return onBond(earlier) && earlier.From == m.From && earlier.FromPort == m.FromPort
 	})
+}
+
+// Want implements actor.Engine.
+func (s *system) Want(i int32) bool {
+	if s.members[i].slow {
+		s.watcher.Wants(i)
+	}
+	return !s.members[i].slow
+}
+
+// activate activates particle i, and lets it step.
+func (s *system) activate(i int32) {
+	s.actors[i].Activate()
+	s.step(i)
 }
 
 // Send implements coordinator.Outbox.

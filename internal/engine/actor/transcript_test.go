@@ -50,12 +50,17 @@ func (t *transcript) Event(o *observer.Observer, e *pb.Event) error {
 			text += " and " + at.Tail.String()
 		}
 		text += ")"
+	} else if e.Action.Effect.Flips > 0 && e.Action.Effect.Coins == 0 {
+		text += " (tails)"
 	} else if slices.ContainsFunc(planned.operations, operation.moves) {
 		text += " (cannot, and stays)"
 	}
 	t.say("* %s commits: %s", t.name(i), text)
 	return nil
 }
+
+// Wants implements watcher.
+func (t *transcript) Wants(i int32) { t.say("%s wants an activation", t.name(i)) }
 
 // Sent implements watcher.
 func (t *transcript) Sent(m *pb.Message) {

@@ -12,7 +12,7 @@ func Valid(m *pb.Message, p *action.Program, n int) bool {
 	slot := func(b []byte) bool { return len(b) == 0 || len(b) == p.Slot.Size }
 	mv := m.Movement
 	switch m.Kind {
-	case pb.Message_MOVE, pb.Message_HALT:
+	case pb.Message_MOVE, pb.Message_STAY, pb.Message_HALT:
 		if !particle(m.From) || m.To != pb.Coordinator {
 			return false
 		}
@@ -30,6 +30,10 @@ func Valid(m *pb.Message, p *action.Program, n int) bool {
 	case pb.Message_MOVE, pb.Message_OFFER:
 		move := mv.GetMove()
 		if move.GetKind() < pb.Move_EXPAND || move.Kind > pb.Move_PULL || move.Port >= ports || !particle(mv.Mover) {
+			return false
+		}
+	case pb.Message_STAY:
+		if mv == nil || mv.Mover != m.From {
 			return false
 		}
 	case pb.Message_GRANT, pb.Message_REFUSE, pb.Message_ACCEPT, pb.Message_DECLINE:

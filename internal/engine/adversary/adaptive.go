@@ -15,7 +15,7 @@ import (
 // These look at a particle's next action before they let it happen.
 
 var holdTokenKind = Kind{
-	Name: "hold-token", Summary: "hold back each action that would take or pass on one kind of token", Engines: []string{"model"},
+	Name: "hold-token", Summary: "hold back each action that would take or pass on one kind of token", Engines: allEngines, steers: true,
 	Params: []Param{{"token", random, "a field of the algorithm's slots, or a named value of one, such as confirmation"}, boundParam},
 	vary:   varyBound,
 	add: func(s *Set, env Env, a *args) {
@@ -35,7 +35,7 @@ var holdTokenKind = Kind{
 }
 
 var holdCoinKind = Kind{
-	Name: "hold-coin", Summary: "see each coin before it falls, and hold back the actions that would flip one side", Engines: []string{"model"},
+	Name: "hold-coin", Summary: "see each coin before it falls, and hold back the actions that would flip one side", Engines: allEngines, steers: true,
 	Params: []Param{{"side", random, "heads or tails, for the first coin of an action"}, boundParam},
 	vary:   varyBound,
 	add: func(s *Set, env Env, a *args) {
@@ -48,7 +48,7 @@ var holdCoinKind = Kind{
 }
 
 var holdMoveKind = Kind{
-	Name: "hold-move", Summary: "hold back each action that would make one kind of movement", Engines: []string{"model"},
+	Name: "hold-move", Summary: "hold back each action that would make one kind of movement", Engines: allEngines, steers: true,
 	Params: []Param{{"kind", random, "expand, contract, push or pull"}, boundParam},
 	vary:   varyBound,
 	add: func(s *Set, env Env, a *args) {

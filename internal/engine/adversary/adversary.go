@@ -18,7 +18,7 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// Scheduler chooses activations on the model engine.
+// Scheduler chooses activations, one at a time.
 type Scheduler interface {
 	// Wake says that particle i may have something to do. It is not called again
 	// for i until Next has returned i.
@@ -32,7 +32,11 @@ type Scheduler interface {
 // All but the scheduler are functions of their arguments and the seed alone, so
 // any goroutine of any host may call them. now is the time since the run began.
 type Set struct {
+	// Scheduler is nil on sim and nats, unless an adversary over activations is named.
 	Scheduler Scheduler
+	// MeanWait is the mean of the exponential time that a particle waits for each
+	// activation; 0 to leave activations to an engine.Pace.
+	MeanWait time.Duration
 	// Delays each add to the time that a message takes. A bond keeps its order regardless.
 	Delays []func(m *pb.Message, now time.Duration) time.Duration
 	// Pauses each add to the time that a particle sleeps before it takes message m.
@@ -47,6 +51,7 @@ type Set struct {
 	// each filter overrules what lies before it.
 	orders  []Scheduler
 	filters []func(Scheduler) Scheduler
+	clocked bool // the adversary clocks is named
 }
 
 func total(parts []func(*pb.Message, time.Duration) time.Duration, m *pb.Message, now time.Duration) (sum time.Duration) {
@@ -69,7 +74,7 @@ type Env struct {
 	Program *action.Program
 	N       int
 	Start   topology.Shape // nil on a graph
-	World   *model.World   // the live state; only on the model engine
+	World   *model.World   // the observer's; nil on a host, which has no scheduler
 }
 
 // Kind is one adversary that users can name.
@@ -78,6 +83,8 @@ type Kind struct {
 	Summary string   `json:"summary"`
 	Engines []string `json:"engines"`
 	Params  []Param  `json:"parameters"`
+	// steers marks an adversary over activations.
+	steers bool
 	// add puts the adversary into s. env.Seed is its own.
 	add func(s *Set, env Env, args *args)
 	// vary, if set, returns random parameters for a stress run.
@@ -97,7 +104,13 @@ var kinds = []Kind{
 	greedyKind, holdCoinKind, holdMoveKind, holdTokenKind, pctKind, permutationKind, roundRobinKind, starveKind, uniformKind,
 	corruptKind,
 	cutKind, delayKind, dropKind, duplicateKind, pauseKind, reorderKind, slowBondsKind, slowRegionKind,
+	clocksKind,
 }
+
+var (
+	allEngines     = []string{"model", "sim", "nats"}
+	messageEngines = []string{"sim", "nats"}
+)
 
 // Kinds lists the adversaries.
 func Kinds() []Kind { return slices.Clone(kinds) }
@@ -131,8 +144,11 @@ func Build(specs []string, env Env) (*Set, error) {
 			return nil, fmt.Errorf("adversary %s: %w", name, a.err)
 		}
 	}
-	if env.Engine == "model" {
+	switch steered := env.Engine == "model" || len(s.orders)+len(s.filters) > 0; {
+	case steered && env.World != nil:
 		s.schedule(env.N, seed)
+	case !steered && !s.clocked && env.Engine == "sim":
+		s.MeanWait = drawMeanWait(action.Mix(seed))
 	}
 	return s, nil
 }

@@ -91,7 +91,7 @@ func TestAdaptiveSchedulersSeeTheNextAction(t *testing.T) {
 
 func TestEveryCombinationIsFairAndLosesNoParticle(t *testing.T) {
 	for seed := range uint64(150) {
-		env, specs := row(t, "model", 4, seed), Draw("model", newRand(seed))
+		env, specs := row(t, "model", 4, seed), Draw("model", false, newRand(seed))
 		s, awake, activations := built(t, env, specs...).Scheduler, map[int]bool{}, map[int]int{}
 		for i := range env.N {
 			s.Wake(i)
@@ -159,8 +159,8 @@ func TestDelaysHaveTheirMean(t *testing.T) {
 func TestDrawCoversEveryHarmlessAdversary(t *testing.T) {
 	for _, engine := range []string{"model", "sim", "nats"} {
 		seen := map[string]bool{}
-		for seed := range uint64(200) {
-			specs := Draw(engine, newRand(seed))
+		for seed := range uint64(400) {
+			specs := Draw(engine, false, newRand(seed))
 			assert.Nil(t, built(t, row(t, engine, 1+int(seed%3), seed), specs...).Corrupt)
 			for _, spec := range specs {
 				seen[Name(spec)] = true

@@ -12,7 +12,7 @@ import (
 
 var corruptKind = Kind{
 	Name: "corrupt", Summary: "overwrite local memories (section 5); such a run may never end, so give --max-actions",
-	Engines: []string{"model", "sim", "nats"},
+	Engines: allEngines,
 	Params: []Param{
 		{"rate", "0.001", "the probability of a fault in a particle after each of its actions"},
 		{"scope", "field", "field (one, chosen at random) or memory (all fields)"},

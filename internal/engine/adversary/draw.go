@@ -6,24 +6,46 @@ import (
 	"strings"
 )
 
-// Draw returns one to three adversaries for an engine, with random parameters,
-// from among those that a correct algorithm must survive.
-func Draw(engine string, r *rand.Rand) (specs []string) {
+// Draw returns adversaries for an engine, with random parameters, from among those
+// that a correct algorithm must survive. Relaxed runs cannot be steered.
+func Draw(engine string, relaxed bool, r *rand.Rand) []string {
+	overActivations := func(k *Kind) bool { return k.steers }
+	if engine == "model" {
+		return drawSome(r, 1, 3, overActivations)
+	}
+	specs := drawSome(r, 0, 3, func(k *Kind) bool { return !k.steers && k.Name != clocksKind.Name && !Harms(k.Name) })
+	// Only particles that act at the same time test the bond protocol, so most runs are not steered.
+	if !relaxed && r.IntN(4) == 0 {
+		return append(drawSome(r, 1, 3, overActivations), specs...)
+	}
+	return append(specs, clocksKind.draw(r))
+}
+
+// drawSome returns from least to most of the kinds that fit.
+func drawSome(r *rand.Rand, least, most int, fits func(*Kind) bool) (specs []string) {
 	var fit []*Kind
 	for i := range kinds {
-		if k := &kinds[i]; slices.Contains(k.Engines, engine) && !Harms(k.Name) {
-			fit = append(fit, k)
+		if fits(&kinds[i]) {
+			fit = append(fit, &kinds[i])
 		}
 	}
 	r.Shuffle(len(fit), func(i, j int) { fit[i], fit[j] = fit[j], fit[i] })
-	for _, k := range fit[:min(len(fit), 1+r.IntN(3))] {
-		if k.vary == nil {
-			specs = append(specs, k.Name)
-		} else {
-			specs = append(specs, k.Name+":"+k.vary(r))
-		}
+	for _, k := range fit[:least+r.IntN(most-least+1)] {
+		specs = append(specs, k.draw(r))
 	}
 	return specs
+}
+
+func (k *Kind) draw(r *rand.Rand) string {
+	if k.vary == nil {
+		return k.Name
+	}
+	return k.Name + ":" + k.vary(r)
+}
+
+// Steers reports whether an adversary is one over activations.
+func Steers(spec string) bool {
+	return slices.ContainsFunc(kinds, func(k Kind) bool { return k.steers && k.Name == Name(spec) })
 }
 
 // Name returns the adversary that a spec names.

@@ -3,7 +3,7 @@ package adversary
 import "math/rand/v2"
 
 var greedyKind = Kind{
-	Name: "greedy", Summary: "run each chosen particle until it blocks", Engines: []string{"model"},
+	Name: "greedy", Summary: "run each chosen particle until it blocks", Engines: allEngines, steers: true,
 	Params: []Param{{"bound", "100", "the most activations in a row"}},
 	vary:   func(r *rand.Rand) string { return "bound=" + oneOf(r, "2", "5", "100") },
 	add: func(s *Set, _ Env, a *args) {

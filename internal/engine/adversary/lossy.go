@@ -10,7 +10,7 @@ import (
 const mostLoss = 0.9
 
 var dropKind = Kind{
-	Name: "drop", Summary: "lose packets, below the layer that resends them", Engines: []string{"sim", "nats"},
+	Name: "drop", Summary: "lose packets, below the layer that resends them", Engines: messageEngines,
 	Params: []Param{{"p", "0.05", "the probability for each packet, up to 0.9"}},
 	add: func(s *Set, _ Env, a *args) {
 		if s.Drop = either(s.Drop, a.number("p", 0, mostLoss)); s.Drop > mostLoss {
@@ -20,7 +20,7 @@ var dropKind = Kind{
 }
 
 var duplicateKind = Kind{
-	Name: "duplicate", Summary: "send packets twice, below the layer that discards copies", Engines: []string{"sim", "nats"},
+	Name: "duplicate", Summary: "send packets twice, below the layer that discards copies", Engines: messageEngines,
 	Params: []Param{{"p", "0.05", "the probability for each packet"}},
 	add:    func(s *Set, _ Env, a *args) { s.Duplicate = either(s.Duplicate, a.number("p", 0, 1)) },
 }

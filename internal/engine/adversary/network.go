@@ -8,8 +8,6 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-var messageEngines = []string{"sim", "nats"}
-
 var slowBondsKind = Kind{
 	Name: "slow-bonds", Summary: "delay all messages on a random part of the bonds", Engines: messageEngines,
 	Params: []Param{{"fraction", "0.1", "the part of the bonds that is slow"}, {"delay", "5ms", "what each message on them takes longer"}},

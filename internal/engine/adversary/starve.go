@@ -6,7 +6,7 @@ import (
 )
 
 var starveKind = Kind{
-	Name: "starve", Summary: "keep a particle or a region waiting for as long as fairness allows", Engines: []string{"model"},
+	Name: "starve", Summary: "keep a particle or a region waiting for as long as fairness allows", Engines: allEngines, steers: true,
 	Params: append(regionParams("0"), boundParam),
 	vary:   func(r *rand.Rand) string { return "radius=" + oneOf(r, "0", "0", "1", "2") + "," + varyBound(r) },
 	add: func(s *Set, env Env, a *args) {

@@ -3,7 +3,7 @@ package adversary
 import "math/rand/v2"
 
 var uniformKind = Kind{
-	Name: "uniform", Summary: "a uniformly random particle each time", Engines: []string{"model"},
+	Name: "uniform", Summary: "a uniformly random particle each time", Engines: allEngines, steers: true,
 	add: func(s *Set, env Env, _ *args) { s.orders = append(s.orders, &uniform{rng: newRand(env.Seed)}) },
 }
 

@@ -24,7 +24,7 @@ import (
 
 // Protocol is the version of all that processes send each other. Raise it with
 // any change to a .proto file or to the bond protocol that an older host would misread.
-const Protocol = 1
+const Protocol = 2
 
 // The defaults and limits of Options.
 const (
@@ -66,7 +66,7 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 		Call: &pb.Call{Protocol: Protocol, Algorithm: w.Program.Signature()},
 		Run:  cmp.Or(options.RunID, NewRunID()), Key: link.NewKey(), Hosts: uint32(max(options.Hosts, 1)), Seed: w.Seed,
 		Patience: int64(cmp.Or(options.Patience, DefaultPatience)), Relaxed: job.Relaxed, Deliveries: job.Deliveries,
-		Lossy: job.Adversaries.Lossy(), Adversaries: job.Specs,
+		Lossy: job.Adversaries.Lossy(), Adversaries: job.Specs, Steered: job.Director != nil,
 	}
 	if err := checkTerms(terms); err != nil {
 		return out, err

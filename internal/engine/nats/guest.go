@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
-	"github.com/amoebot-emu/amoebot/internal/engine/actor"
+	"github.com/amoebot-emu/amoebot/internal/engine"
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -98,7 +98,7 @@ func (g *guest) populate(setup []byte, meter *Meter) (err error) {
 		return err
 	}
 	g.host.meter = meter
-	g.host.populate(g.plan, g.link, &actor.Config{Program: g.program, Relaxed: g.terms.Relaxed, Corrupt: set.Corrupt}, set, func(int) (next *pb.Spawn) {
+	g.host.populate(g.plan, g.link, engine.Actors(g.program, set, g.terms.Relaxed, g.steered), set, func(int) (next *pb.Spawn) {
 		next, spawns = spawns[0], spawns[1:]
 		return next
 	})

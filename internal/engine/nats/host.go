@@ -1,6 +1,7 @@
 package nats
 
 import (
+	"math/rand/v2"
 	"os"
 	"runtime/debug"
 	"slices"
@@ -28,7 +29,7 @@ type host struct {
 	adversaries *adversary.Set
 	particles   []*particle // by number; nil where another host has it
 	count       int
-	outboxes    sync.Pool
+	benches     sync.Pool
 	delayer     *delayer
 	stopped     atomic.Bool
 	done        chan struct{}
@@ -46,10 +47,10 @@ type host struct {
 func (h *host) populate(p *plan, l *link.Link, c *actor.Config, set *adversary.Set, spawn func(int) *pb.Spawn) {
 	h.init(p, c.Program, l)
 	h.adversaries, h.particles, h.done, h.caughtUp.L = set, make([]*particle, len(p.hostOf)), make(chan struct{}), &h.mu
-	h.outboxes.New = func() any {
-		o := &outbox{process: &h.process}
-		o.desk = actor.NewDesk(c.Program, o)
-		return o
+	h.benches.New = func() any {
+		b := &bench{outbox: outbox{process: &h.process}, host: h}
+		b.desk = actor.NewDesk(c.Program, b)
+		return b
 	}
 	for i, at := range p.hostOf {
 		if int(at) == h.self {
@@ -96,22 +97,35 @@ func (h *host) deliver(k *pb.Packet) {
 		h.mu.Unlock()
 	case k.To < 0 || int(k.To) >= len(h.particles) || h.particles[k.To] == nil:
 		h.link.Malformed.Add(1)
+	case k.Activation:
+		h.arrived(k)
+		h.activate(h.particles[k.To], k.Turn)
 	case h.delayer != nil:
 		h.arrived(k)
-		h.delayer.add(h.particles[k.To], mail{k.Message, k.Sent})
+		h.delayer.add(h.particles[k.To], mail{data: k.Message, sent: k.Sent})
 	default:
 		h.arrived(k)
-		h.particles[k.To].post(mail{k.Message, k.Sent})
+		h.particles[k.To].post(mail{data: k.Message, sent: k.Sent})
 	}
 }
 
+// activate posts an activation, after the wait that the adversaries ask for.
+func (h *host) activate(p *particle, turn *pb.Turn) {
+	letter, mean := mail{activation: true, turn: turn}, h.adversaries.MeanWait
+	if mean == 0 {
+		p.post(letter)
+		return
+	}
+	time.AfterFunc(time.Duration(rand.ExpFloat64()*float64(mean)), func() { p.post(letter) })
+}
+
 // finish publishes a step. If the observer or the link is too far behind, it then waits.
-func (h *host) finish(o *outbox, dealtWith int) {
+func (h *host) finish(b *bench, dealtWith int) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	o.publish(dealtWith)
-	h.outboxes.Put(o)
-	if len(h.log) >= chunk {
+	b.publish(dealtWith)
+	h.benches.Put(b)
+	if len(h.log) >= chunk || h.steered { // the next turn waits for the log
 		h.ship()
 	}
 	for (h.shipped-h.observed > h.credit || h.congested) && !h.stopped.Load() {

@@ -57,6 +57,9 @@ func (h *hub) listen() error {
 func (h *hub) deliver(k *pb.Packet) {
 	if len(k.Message) > 0 {
 		h.coordinate(k)
+		if h.steered { // the next turn may be waiting for this commit
+			h.signal()
+		}
 		return
 	}
 	h.mu.Lock()
@@ -72,6 +75,11 @@ func (h *hub) deliver(k *pb.Packet) {
 		}
 	}
 	h.mu.Unlock()
+	h.signal()
+}
+
+// signal wakes the observer.
+func (h *hub) signal() {
 	select {
 	case h.news <- struct{}{}:
 	default:
@@ -104,6 +112,7 @@ func (h *hub) coordinate(k *pb.Packet) {
 func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 	o := h.job.Observer
 	merger := observer.NewMerger(o, h.hosts+1)
+	steering := engine.NewSteering(h.job)
 	credited := make([]uint64, h.hosts+1)
 	ticker := time.NewTicker(h.link.Tick)
 	defer ticker.Stop()
@@ -124,8 +133,10 @@ func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 				h.link.Tell(host, &pb.Packet{Observed: done})
 			}
 		}
+		steered := h.steer(steering)
 		// A report follows its log on the same stream, so by now all of that has been merged.
-		if out.AtRest = census.Quiet(); out.AtRest {
+		out.AtRest = !steered && census.Quiet()
+		if out.AtRest {
 			out.Messages = census.Messages()
 		}
 		h.meter.Messages.Store(out.Messages)
@@ -134,6 +145,25 @@ func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 		out.Messages = merger.Deliveries
 	}
 	return out, err
+}
+
+// steer sends the turn that is due, and reports whether there was one.
+func (h *hub) steer(s *engine.Steering) bool {
+	h.mu.Lock()
+	begun := !h.began.IsZero()
+	h.mu.Unlock()
+	if !begun {
+		return false
+	}
+	i, turn := s.Due() // not under mu, since it runs the algorithm
+	if turn == nil {
+		return false
+	}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.outbox.activate(i, turn)
+	h.outbox.publish(0)
+	return true
 }
 
 // collect hands the logs to the merger, and returns the reports that go with them.

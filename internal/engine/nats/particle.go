@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/amoebot-emu/amoebot/internal/engine"
 	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -13,6 +14,7 @@ import (
 type particle struct {
 	id    int32
 	actor *actor.Actor
+	pace  engine.Pace
 	wake  chan struct{}
 
 	mu sync.Mutex
@@ -20,10 +22,32 @@ type particle struct {
 	mailbox []mail
 }
 
-// mail is a message as it came off the wire.
+// mail is a message as it came off the wire, or an activation.
 type mail struct {
-	data []byte
-	sent int64
+	data       []byte
+	sent       int64
+	activation bool
+	turn       *pb.Turn // with activation, in a steered run
+}
+
+// bench is what a particle borrows from its host for one step. It is the actor's engine.
+type bench struct {
+	outbox
+	host *host
+	desk *actor.Desk
+}
+
+// Want decides when a particle is activated. One that has to wait sends itself the
+// activation through the broker, where it queues behind its neighbours' messages.
+func (b *bench) Want(i int32) (atOnce bool) {
+	if b.steered {
+		return false
+	}
+	if b.host.adversaries.MeanWait == 0 && b.host.particles[i].pace.AtOnce(rand.Uint64()) {
+		return true
+	}
+	b.activate(i, nil)
+	return false
 }
 
 func (p *particle) post(m mail) {
@@ -47,8 +71,6 @@ func (p *particle) rouse() {
 func (p *particle) live(h *host) {
 	defer h.guard()
 	var taken []mail
-	// Under adversaries, trade messages for interleavings, as the sim engine does.
-	stressed := len(h.adversaries.Delays)+len(h.adversaries.Pauses) > 0
 	for open := 1; !h.stopped.Load(); { // its start counts like a message
 		p.mu.Lock()
 		taken, p.mailbox = p.mailbox, taken[:0]
@@ -57,21 +79,35 @@ func (p *particle) live(h *host) {
 			<-p.wake
 			continue
 		}
-		o := h.outboxes.Get().(*outbox)
+		b := h.benches.Get().(*bench)
 		for _, letter := range taken {
-			if m := o.open(letter.data, p.id); m != nil {
-				p.pause(h, o, m)
-				o.logDelivery(m, letter.sent)
-				p.actor.Receive(o.desk, m)
-			}
+			p.take(b, letter)
 		}
 		clear(taken)
-		if p.actor.Step(o.desk, stressed && rand.IntN(2) == 0) {
-			h.finish(o, 0)
+		if p.actor.Step(b.desk) {
+			h.finish(b, 0)
 			continue
 		}
-		h.finish(o, open)
+		h.finish(b, open)
 		open = 0
+	}
+}
+
+func (p *particle) take(b *bench, letter mail) {
+	switch {
+	case letter.turn != nil:
+		p.actor.Steer(letter.turn)
+	case letter.activation && b.host.adversaries.MeanWait == 0 && p.pace.Again(rand.Uint64()):
+		b.activate(p.id, nil)
+	case letter.activation:
+		p.actor.Activate()
+	default:
+		if m := b.open(letter.data, p.id); m != nil {
+			p.pause(b.host, &b.outbox, m)
+			b.logDelivery(m, letter.sent)
+			p.pace.Heard(m)
+			p.actor.Receive(b.desk, m)
+		}
 	}
 }
 

@@ -18,6 +18,7 @@ type plan struct {
 	patience   time.Duration
 	deliveries bool
 	lossy      bool
+	steered    bool
 	// credit is how far a host's log may run ahead of the observer before its particles wait.
 	credit uint64
 
@@ -28,7 +29,7 @@ type plan struct {
 
 func newPlan(v *pb.Invitation) *plan {
 	return &plan{
-		run: v.Run, key: v.Key, seed: v.Seed, hosts: int(v.Hosts), patience: time.Duration(v.Patience), deliveries: v.Deliveries, lossy: v.Lossy,
+		run: v.Run, key: v.Key, seed: v.Seed, hosts: int(v.Hosts), patience: time.Duration(v.Patience), deliveries: v.Deliveries, lossy: v.Lossy, steered: v.Steered,
 		// All logs together stay well below the 64 MiB that a server keeps for one client.
 		credit: min(max(16<<20/uint64(v.Hosts), 2*chunk), 2<<20),
 	}

@@ -2,7 +2,6 @@
 package sequential
 
 import (
-	"bytes"
 	"context"
 	"time"
 
@@ -10,43 +9,18 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// Run runs the job.
+// Run runs the job, which must have a director.
 func Run(ctx context.Context, job *engine.Job) engine.Outcome {
-	o, scheduler, began := job.Observer, job.Adversaries.Scheduler, time.Now()
-	w := o.World
-	awake := make([]bool, w.N())
-	wake := func(i int) {
-		if !awake[i] && !w.Self(i).Halted {
-			awake[i] = true
-			scheduler.Wake(i)
+	o, began, atRest := job.Observer, time.Now(), false
+	for count := 1; !atRest && !o.Stopped() && (count%4096 != 0 || job.Continue(ctx)); count++ {
+		switch turn, ok := job.Director.Next(); {
+		case !ok:
+			atRest = true
+		case turn.Step != nil:
+			o.Commit(turn.Step, o.Actions+1)
+		default:
+			o.Fault(&pb.Fault{Kind: "corrupt", Particle: int32(turn.Particle), Memory: turn.Memory})
 		}
 	}
-	for i := range w.N() {
-		wake(i)
-	}
-	atRest := false
-	for turn := 1; !o.Stopped(); turn++ {
-		if turn%4096 == 0 && !job.Continue(ctx) {
-			break
-		}
-		i, ok := scheduler.Next()
-		if atRest = !ok; atRest {
-			break
-		}
-		awake[i] = false
-		step := o.Try(i)
-		if step == nil {
-			continue
-		}
-		o.Commit(step, o.Actions+1)
-		if corrupt := job.Adversaries.Corrupt; corrupt != nil && !w.Self(i).Halted && !o.Stopped() {
-			if memory := bytes.Clone(w.Memory(i)); corrupt(int32(i), o.Actions, memory) {
-				o.Fault(&pb.Fault{Kind: "corrupt", Particle: int32(i), Memory: memory})
-			}
-		}
-		for _, j := range step.Touched {
-			wake(int(j))
-		}
-	}
-	return engine.Outcome{AtRest: atRest, Running: w.N() - o.Halted, Elapsed: time.Since(began)}
+	return engine.Outcome{AtRest: atRest, Running: o.World.N() - o.Halted, Elapsed: time.Since(began)}
 }

@@ -7,13 +7,16 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// item is a message's arrival or, without a message, a particle's next step.
+// item is something that happens to a particle: the arrival of a message, a turn or
+// an activation, or else its next step.
 type item struct {
-	at, sent time.Duration
-	order    uint64 // keeps items of the same moment in the order of their making
-	particle int32
-	message  *pb.Message
-	do       func() // instead of either: something on a lossy stream
+	at, sent   time.Duration
+	order      uint64 // keeps items of the same moment in the order of their making
+	particle   int32
+	message    *pb.Message
+	turn       *pb.Turn
+	activation bool
+	do         func() // instead of all these: something on a lossy stream
 }
 
 // agenda is a heap of what is still to happen.

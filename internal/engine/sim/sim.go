@@ -30,10 +30,16 @@ type network struct {
 	now      time.Duration
 	agenda   agenda
 	messages uint64
+
+	actors      []*actor.Actor
+	desk        *actor.Desk
+	coordinator *coordinator.Coordinator
+
 	// last is when the latest message from each port arrives: later ones may not overtake it.
 	last []lastArrival
 	due  []bool          // a step of the particle is on the agenda
 	busy []time.Duration // the end of its pause
+	pace []engine.Pace
 	// streams is nil unless the adversaries lose or duplicate packets.
 	streams map[source]*stream
 }
@@ -46,42 +52,76 @@ func Run(ctx context.Context, job *engine.Job, tamper Tamper) engine.Outcome {
 	n := &network{
 		job: job, tamper: tamper, rng: rand.New(rand.NewPCG(w.Seed, 1)),
 		last: make([]lastArrival, w.N()), due: make([]bool, w.N()), busy: make([]time.Duration, w.N()),
+		pace: make([]engine.Pace, w.N()), actors: make([]*actor.Actor, w.N()), coordinator: coordinator.New(w.Configuration()),
 	}
 	if job.Adversaries.Lossy() {
 		n.streams = map[source]*stream{}
 	}
-	co, config, desk := coordinator.New(w.Configuration()), job.Actors(), actor.NewDesk(w.Program, n)
-	actors := make([]*actor.Actor, w.N())
-	for i := range actors {
-		actors[i] = actor.New(config, w.Spawn(i))
+	n.desk = actor.NewDesk(w.Program, n)
+	config, steering := job.Actors(), engine.NewSteering(job)
+	for i := range n.actors {
+		n.actors[i] = actor.New(config, w.Spawn(i))
 		n.wake(int32(i))
 	}
 	began := time.Now()
-	for turn := 1; len(n.agenda.items) > 0 && !o.Stopped() && (turn%4096 != 0 || job.Continue(ctx)); turn++ {
-		next := heap.Pop(&n.agenda).(*item)
-		n.now = next.at
-		switch m, i := next.message, next.particle; {
-		case next.do != nil:
-			next.do()
-		case i != pb.Coordinator && n.busy[i] > n.now:
-			next.at = n.busy[i]
-			heap.Push(&n.agenda, next)
-		case m == nil:
-			// Generous steps allow the interleavings that thrifty ones skip; take both.
-			if n.due[i] = false; actors[i].Step(desk, n.rng.IntN(2) == 0) {
-				n.wake(i)
-			}
-		case i == pb.Coordinator:
-			n.delivered(next)
-			co.Receive(n, m)
-		default:
-			n.delivered(next)
-			actors[i].Receive(desk, m)
-			n.pause(m)
+	for count := 1; len(n.agenda.items) > 0 && !o.Stopped() && (count%4096 != 0 || job.Continue(ctx)); count++ {
+		n.happen(heap.Pop(&n.agenda).(*item))
+		if i, turn := steering.Due(); turn != nil {
+			n.agenda.add(&item{at: n.after(latency + job.Adversaries.MeanWait), particle: i, turn: turn})
+		}
+	}
+	return engine.Outcome{AtRest: len(n.agenda.items) == 0, Running: n.coordinator.Running(), Messages: n.messages, Elapsed: time.Since(began)}
+}
+
+func (n *network) happen(it *item) {
+	n.now = it.at
+	switch m, i := it.message, it.particle; {
+	case it.do != nil:
+		it.do()
+	case i == pb.Coordinator:
+		n.delivered(it)
+		n.coordinator.Receive(n, m)
+	case n.busy[i] > n.now:
+		it.at = n.busy[i]
+		heap.Push(&n.agenda, it)
+	case m != nil:
+		n.delivered(it)
+		n.pace[i].Heard(m)
+		n.actors[i].Receive(n.desk, m)
+		n.pause(m)
+		n.wake(i)
+	case it.turn != nil:
+		n.actors[i].Steer(it.turn)
+		n.wake(i)
+	case it.activation:
+		n.actors[i].Activate()
+		n.wake(i)
+	default:
+		n.due[i] = false
+		if n.actors[i].Step(n.desk) {
 			n.wake(i)
 		}
 	}
-	return engine.Outcome{AtRest: len(n.agenda.items) == 0, Running: co.Running(), Messages: n.messages, Elapsed: time.Since(began)}
+}
+
+// Want decides when a particle is activated. Without waits it does as the nats engine does.
+func (n *network) Want(i int32) (atOnce bool) {
+	var at time.Duration
+	switch mean := n.job.Adversaries.MeanWait; {
+	case n.job.Director != nil:
+		return false
+	case mean > 0:
+		at = n.after(mean)
+	case n.pace[i].AtOnce(n.rng.Uint64()):
+		return true
+	default:
+		at = n.after(latency)
+		for n.pace[i].Again(n.rng.Uint64()) {
+			at += n.after(latency) - n.now
+		}
+	}
+	n.agenda.add(&item{at: at, particle: i, activation: true})
+	return false
 }
 
 func (n *network) after(mean time.Duration) time.Duration {

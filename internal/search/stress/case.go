@@ -58,7 +58,7 @@ func (c *Config) draw(number uint64, n int) (k Case, config run.Config, err erro
 			}
 		}
 		if !slices.ContainsFunc(c.Adversaries, func(spec string) bool { return !adversary.Harms(spec) }) {
-			k.Adversaries = append(adversary.Draw(c.Engine, r), c.Adversaries...)
+			k.Adversaries = append(adversary.Draw(c.Engine, c.Relaxed, r), c.Adversaries...)
 		}
 		if k.MaxActions = c.MaxActions; k.MaxActions == 0 {
 			k.MaxActions = DefaultMaxActions(k.N)

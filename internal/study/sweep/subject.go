@@ -73,6 +73,7 @@ func Particles(c run.Config, start Start) Subject {
 		if !r.OK {
 			row.Check, row.Message = r.Violations[0].Check, r.Violations[0].Message
 		}
+		row.Warnings = r.Warnings
 		rounds := math.NaN()
 		if r.Rounds != nil {
 			rounds = float64(*r.Rounds)

@@ -25,6 +25,8 @@ type Summary struct {
 	ExponentLow  Figure        `json:"exponent_low"`
 	ExponentHigh Figure        `json:"exponent_high"`
 	FailedChecks []FailedCheck `json:"failed_checks"`
+	// Warnings has each warning of the runs once.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // SizeSummary is the mean of x and the spread of y at one size.
@@ -92,6 +94,9 @@ func (t *Table) Summarise(x, y string, complete bool) *Summary {
 	}
 	if fit, ok := Fit(sizes); ok {
 		out.Exponent, out.ExponentLow, out.ExponentHigh = Figure(fit.Exponent.Value), Figure(fit.Exponent.Low), Figure(fit.Exponent.High)
+	}
+	for _, row := range t.Rows {
+		out.Warnings = run.MergeWarnings(out.Warnings, row.Warnings)
 	}
 	for _, f := range t.Failures() {
 		out.FailedChecks = append(out.FailedChecks, FailedCheck{f.First.Check, f.Runs, f.First.N, f.First.Seed, f.First.Message})

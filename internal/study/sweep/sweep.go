@@ -67,7 +67,8 @@ type Row struct {
 	// Check is the check that failed, or "", and Message says how.
 	Check, Message string
 	// Values go with the subject's columns; NaN where the run has none.
-	Values []float64
+	Values   []float64
+	Warnings []string
 }
 
 // Refused is the Check of a run whose shape the algorithm does not accept.

@@ -18,7 +18,7 @@ const TOKENS = ["#332288", "#88ccee", "#0072b2", "#117733", "#d55e00", "#882255"
 const ARROWS = [INK, "#d55e00", "#0072b2", "#aa4499"];
 const MESSAGES = new Map(Object.entries({
   request: "#8a94a3", update: "#0072b2", share: "#56b4e9", join: "#009e73", dissolve: "#004d40", offer: "#cc79a7", cancel: "#999933",
-  accept: "#882255", decline: "#d55e00", move: "#e69f00", grant: "#332288", refuse: "#b3261e", halt: INK,
+  accept: "#882255", decline: "#d55e00", move: "#e69f00", grant: "#332288", refuse: "#b3261e", halt: INK, stay: "#999933",
 }));
 
 /** Gives each name of one sort its number: first those that the algorithm lists, then others as they come. */

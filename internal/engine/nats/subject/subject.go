@@ -2,6 +2,7 @@
 //
 //	amoebot.<run>.bond.<host>.<particle>.<port>   to one end of a bond
 //	amoebot.<run>.move.<host>.<particle>          between a particle and the coordinator
+//	amoebot.<run>.wake.<host>.<particle>          an activation
 //	amoebot.<run>.link.<host>.<from>              logs, counts and acknowledgements
 //	amoebot.<run>.describe                        a request for the run's Algorithm
 //	amoebot.hosts.call.<group>                    a run's request for hosts
@@ -29,6 +30,11 @@ func AppendMessage(b []byte, run string, host int, m *pb.Message) []byte {
 	}
 	b = strconv.AppendInt(start(b, run, ".bond.", host), int64(m.To), 10)
 	return strconv.AppendInt(append(b, '.'), int64(m.ToPort), 10)
+}
+
+// AppendActivation appends the subject of an activation of a particle on host.
+func AppendActivation(b []byte, run string, host int, particle int32) []byte {
+	return strconv.AppendInt(start(b, run, ".wake.", host), int64(particle), 10)
 }
 
 // Link returns the subject of what process from tells process host about the run itself.

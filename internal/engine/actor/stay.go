@@ -1,0 +1,51 @@
+package actor
+
+import (
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	pb "github.com/amoebot-emu/amoebot/proto"
+)
+
+// The coordinator refuses a movement if a new neighbour is on its way. An action
+// that flips coins must run that risk however they fall, or the outcomes that stay
+// would commit more often than those that move.
+
+// maxOutcomes is how many ways for its coins to fall are tried before an action
+// counts as one that may move. To count it so is always fair, and costs two messages.
+const maxOutcomes = 64
+
+// mayMove reports whether the frame's action would move with some other coins. The
+// answer depends on the view alone, and the frame is left with the outcome that it had.
+func mayMove(f *action.Frame) bool {
+	if f.Graph {
+		return false
+	}
+	actual, budget := f.Coins, maxOutcomes
+	moves := someOutcomeMoves(f, 0, 0, &budget)
+	f.Coins = actual
+	f.Run()
+	return moves
+}
+
+// someOutcomeMoves tries the outcomes whose first so many coins are fixed.
+func someOutcomeMoves(f *action.Frame, coins uint64, fixed uint32, budget *int) bool {
+	f.Coins = coins
+	f.Enabled()
+	*budget--
+	flips := f.Flips
+	if f.Move.Kind != pb.Move_NONE || *budget < 0 || flips > 64 {
+		return true
+	}
+	for next := fixed; next < flips; next++ {
+		if someOutcomeMoves(f, coins|1<<next, next+1, budget) {
+			return true
+		}
+	}
+	return false
+}
+
+// proposeToStay asks the coordinator what a movement would, and commits on its grant.
+func (a *Actor) proposeToStay(d *Desk) {
+	a.remember(&d.frame)
+	a.waiting = asking
+	a.tellCoordinator(d, pb.Message_STAY, &pb.Movement{Mover: a.id, MoverJoins: a.joins})
+}
