@@ -31,7 +31,7 @@ func (t *turn) takeStarting() bool {
 		return true
 	}
 	// Repair 3: the predecessor must not get to its next coin before this hand-over is settled.
-	if t.awaitsConfirmation() || t.in.PassiveCover.Final {
+	if t.awaitsConfirmation() && !t.variant.answerAtOnce || t.in.PassiveCover.Final {
 		return false
 	}
 	t.in.PassiveCover.Final = true
@@ -55,10 +55,11 @@ func (t *turn) takeActiveCover() {
 	tokens := &t.out.ActiveCover
 	if tokens.Count > 0 && t.Match == unmatched {
 		switch {
-		case t.Waiting: // Repair 2: the token waits until this exchange is over.
+		case t.Waiting && !t.variant.coverAtOnce: // Repair 2: the token waits until this exchange is over.
 			return
 		case t.Phase.candidate():
-			t.Phase, t.Match = withdrawn, covered
+			t.next(withdrawn)
+			t.Match = covered
 			t.p.Note("agent %d is covered, and withdraws", t.id)
 		default:
 			t.Match = matched

@@ -28,10 +28,13 @@ var Algorithm = particle.Define(rules(repaired))
 // lose every candidate.
 var Literal = particle.Define(rules(literal))
 
-// variant is one version of the protocol.
+// variant is one version of the protocol. Each switch takes out one repair, so
+// that tests can show what it is for.
 type variant struct {
 	name, summary string
-	vanish        bool // a candidate whose segment is too short withdraws at once
+	vanish        bool // no repair 1: a candidate whose segment is too short withdraws at once
+	coverAtOnce   bool // no repair 2: a cover token does not wait for an exchange to end
+	answerAtOnce  bool // no repair 3: a starting token does not wait for a confirmation
 }
 
 var (
