@@ -29,9 +29,11 @@ func printSummary(to io.Writer, s *sweep.Summary) error {
 	case s.Exponent.Missing():
 		fmt.Fprintf(&b, "no exponent: that needs two sizes that differ in %s and have a positive mean of %s\n", s.X, s.Y)
 	case s.ExponentLow.Missing():
-		fmt.Fprintf(&b, "%s ~ %s^%.2f (an interval needs two runs of each size)\n", s.Y, s.X, s.Exponent)
+		fmt.Fprintf(&b, "%s ~ %s^%.2f (an interval needs two runs of each size, and some scatter among them)\n", s.Y, s.X, s.Exponent)
 	default:
-		fmt.Fprintf(&b, "%s ~ %s^%.2f (%.0f%% interval %.2f to %.2f)\n", s.Y, s.X, s.Exponent, 100*stats.Confidence, s.ExponentLow, s.ExponentHigh)
+		decimals := stats.Estimate{Low: float64(s.ExponentLow), High: float64(s.ExponentHigh)}.Decimals(2)
+		fmt.Fprintf(&b, "%s ~ %s^%.*f (%.0f%% interval %.*f to %.*f)\n",
+			s.Y, s.X, decimals, s.Exponent, 100*stats.Confidence, decimals, s.ExponentLow, decimals, s.ExponentHigh)
 	}
 	for _, f := range s.FailedChecks {
 		fmt.Fprintf(&b, "FAILED %s, in %d runs; the first is -n %d --seed %d: %s\n", f.Check, f.Runs, f.N, f.Seed, f.Message)

@@ -55,6 +55,8 @@ func TestSweepOutcomes(t *testing.T) {
 	}{
 		{"sync-whp -n 50,100 --holes 0.2", statusOK, "rounds ~ boundary_max^"},
 		{"sync-election --shape cycle -n 9,99 --y phases --runs 1", statusOK, "an interval needs two runs"},
+		{"sync-election --shape cycle -n 9,99 --y boundary_max", statusOK, "some scatter among them"},
+		{"sync-election --shape cycle -n 9,99 --y boundary_max --json", statusOK, `"exponent_low":null`},
 		{"sync-coins-only -n 1 --plot one.svg --json", statusOK, `"exponent":null`},
 		{"path-election --shape path -n 3,6 --engine nats --runs 2 --csv -", statusOK, "path-election,nats,path,6,1,"},
 		{"ring-election --shape cycle -n 400 --runs 3 --plot none.svg", statusFailed, "FAILED one-leader, in 3 runs"},

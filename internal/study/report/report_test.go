@@ -44,12 +44,12 @@ func TestGrowthTellsALogarithm(t *testing.T) {
 		return sizes
 	}
 	linear, logLinear := func(x float64) float64 { return 9 * x }, func(x float64) float64 { return x * math.Log(x) }
-	assert.Equal(t, []Verdict{Agrees, Disagrees, Disagrees, Agrees, Agrees, Disagrees, Inconclusive, Inconclusive, Inconclusive}, verdicts(
+	assert.Equal(t, []Verdict{Agrees, Disagrees, Disagrees, Agrees, Agrees, Disagrees, Inconclusive, Inconclusive, Inconclusive, Inconclusive}, verdicts(
 		growth("", data(30, 0.3, linear), 1, false), growth("", data(30, 0.3, logLinear), 1, false),
 		growth("", data(30, 0.3, linear), 1, true), growth("", data(30, 0.3, logLinear), 1, true),
 		growth("", data(30, 0.3, func(x float64) float64 { return x * x }), 2, false),
 		growth("", data(30, 0.3, func(x float64) float64 { return x * logLinear(x) }), 2, false),
-		growth("", data(2, 0.9, linear), 1, false), growth("", data(1, 0, linear), 1, false), growth("", nil, 1, false),
+		growth("", data(30, 0, linear), 1, false), growth("", data(2, 0.9, linear), 1, false), growth("", data(1, 0, linear), 1, false), growth("", nil, 1, false),
 	))
 }
 

@@ -86,7 +86,7 @@ func growth(what string, sizes []sweep.Size, power float64, logarithm bool) Find
 	return Finding{
 		fmt.Sprintf("%s: the exponent is %s %.3f, halfway between %g and the %.3f that a further factor of log would give on these sizes.",
 			what, side, limit, power, power+fit.LogFactor),
-		"exponent " + interval("%.3f", fit.Exponent), verdict,
+		"exponent " + interval(fit.Exponent, 3, ""), verdict,
 	}
 }
 
@@ -104,15 +104,20 @@ func allBelow(estimates []stats.Estimate, limit float64) (v Verdict, worst int) 
 	return v, worst
 }
 
-func interval(format string, e stats.Estimate) string {
-	return fmt.Sprintf(format+" ("+format+" to "+format+")", e.Value, e.Low, e.High)
+// interval prints an estimate with at least so many decimals.
+func interval(e stats.Estimate, decimals int, unit string) string {
+	figure := func(v float64) string { return fmt.Sprintf("%.*f%s", e.Decimals(decimals), v, unit) }
+	if !e.HasInterval() {
+		return figure(e.Value) + " (the runs give no interval)"
+	}
+	return fmt.Sprintf("%s (%s to %s)", figure(e.Value), figure(e.Low), figure(e.High))
 }
 
 func times(e stats.Estimate, factor float64) stats.Estimate {
 	return stats.Estimate{Value: e.Value * factor, Low: e.Low * factor, High: e.High * factor}
 }
 
-func percent(e stats.Estimate) string { return interval("%.2f%%", times(e, 100)) }
+func percent(e stats.Estimate) string { return interval(times(e, 100), 2, "%") }
 
 func count[T any](values []T, is func(T) bool) (n int) {
 	for _, v := range values {

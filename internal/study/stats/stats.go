@@ -19,22 +19,43 @@ const tail = (1 - Confidence) / 2
 // NaN, so that no comparison with it holds.
 type Estimate struct{ Value, Low, High float64 }
 
+// HasInterval reports whether the data give an interval.
+func (e Estimate) HasInterval() bool { return e.Low < e.High }
+
+// Decimals returns how many decimals it takes, from least up, to print the ends
+// of the interval apart.
+func (e Estimate) Decimals(least int) int {
+	decimals := least
+	for e.HasInterval() && e.High-e.Low < math.Pow10(-decimals) {
+		decimals++
+	}
+	return decimals
+}
+
+// around gives no interval without spread. Runs that happen to be all alike do
+// not show that the next would be, which an interval of no width would claim.
 func around(value, variance, freedom float64) Estimate {
-	switch {
-	case variance == 0:
-		return Estimate{value, value, value}
-	case math.IsNaN(variance) || !(freedom > 0):
+	if !(variance > 0 && freedom > 0) {
 		return Estimate{value, math.NaN(), math.NaN()}
 	}
 	margin := distuv.StudentsT{Sigma: math.Sqrt(variance), Nu: freedom}.Quantile(1 - tail)
 	return Estimate{value, value - margin, value + margin}
 }
 
+// varianceOf is the variance of values that were computed from numbers of about
+// the given size. It is 0 if they differ only as rounding makes them.
+func varianceOf(values []float64, size float64) float64 {
+	v := stat.Variance(values, nil)
+	if math.Sqrt(v) < 1e-12*math.Abs(size) {
+		return 0
+	}
+	return v
+}
+
 // Mean returns the mean with Student's interval.
 func Mean(values []float64) Estimate {
-	n := float64(len(values))
-	mean, variance := stat.MeanVariance(values, nil)
-	return around(mean, variance/n, n-1)
+	n, mean := float64(len(values)), stat.Mean(values, nil)
+	return around(mean, varianceOf(values, mean)/n, n-1)
 }
 
 // Quantile returns the least value that the share p of the values do not exceed.
@@ -95,7 +116,7 @@ func PowerLaw(samples []Sample) (fit Fit, ok bool) {
 			residuals[j] = s.Y[j]/meanY - slope*s.X[j]/meanX
 		}
 		weight := (logX[i] - centre) / (spread * float64(len(used)-1))
-		part := weight * weight * stat.Variance(residuals, nil) / n
+		part := weight * weight * varianceOf(residuals, 1) / n
 		variance, squares = variance+part, squares+part*part/(n-1)
 	}
 	_, fit.LogFactor = stat.LinearRegression(logX, logLogX, nil, false)

@@ -33,9 +33,10 @@ func (t *Table) Chart(x, y string) chart.Chart {
 	c.Series = []chart.Series{median, extremes}
 	if fit, ok := Fit(sizes); ok {
 		e := fit.Exponent
-		name := fmt.Sprintf("fit to the means: exponent %.2f", e.Value)
-		if !math.IsNaN(e.Low) {
-			name += fmt.Sprintf(" (%.2f to %.2f)", e.Low, e.High)
+		decimals := e.Decimals(2)
+		name := fmt.Sprintf("fit to the means: exponent %.*f", decimals, e.Value)
+		if e.HasInterval() {
+			name += fmt.Sprintf(" (%.*f to %.*f)", decimals, e.Low, decimals, e.High)
 		}
 		c.AddCurve(name, func(x float64) float64 { return fit.Factor * math.Pow(x, e.Value) })
 	}
