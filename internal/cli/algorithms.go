@@ -41,12 +41,16 @@ func (c *cli) algorithm(name string) (*action.Program, error) {
 	return nil, run.Bad(suggest.Unknown("algorithm", name, c.algorithmNames()))
 }
 
-// listSynchronous lists the algorithms that only sweep takes.
-func listSynchronous() (list []listed) {
-	for _, a := range synchronous.Algorithms() {
-		list = append(list, listed{a.Name, a.Summary})
-	}
-	return list
+// yardsticks returns the synchronous algorithms that sweep takes. One whose name
+// the program has given to an algorithm of its own is hidden, so that a name means
+// the same in every command.
+func (c *cli) yardsticks() []*synchronous.Algorithm {
+	return slices.DeleteFunc(synchronous.Algorithms(), func(a *synchronous.Algorithm) bool { return c.hides(a.Name) })
+}
+
+// hides reports whether both the program and a synchronous algorithm have the name.
+func (c *cli) hides(name string) bool {
+	return synchronous.Find(name) != nil && slices.Contains(c.algorithmNames(), name)
 }
 
 // refuseSynchronous returns an error if name is a synchronous algorithm.

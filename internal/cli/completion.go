@@ -12,7 +12,13 @@ import (
 // complete teaches the shell the values of a command's argument and flags.
 func (c *cli) complete(cmd *cobra.Command) {
 	if strings.Contains(cmd.Use, "ALGORITHM") {
-		cmd.ValidArgsFunction = cobra.FixedCompletions(c.algorithmNames(), cobra.ShellCompDirectiveNoFileComp)
+		names := c.algorithmNames()
+		if cmd.Name() == "sweep" {
+			for _, a := range c.yardsticks() {
+				names = append(names, a.Name)
+			}
+		}
+		cmd.ValidArgsFunction = cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)
 	}
 	for flag, values := range map[string][]string{
 		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "relaxed"},

@@ -47,9 +47,12 @@ type listedAlgorithm struct {
 }
 
 func (c *cli) listing() listing {
-	l := listing{Synchronous: listSynchronous(), Adversaries: adversary.Kinds()}
+	l := listing{Synchronous: []listed{}, Adversaries: adversary.Kinds()}
 	for _, p := range c.programs {
 		l.Algorithms = append(l.Algorithms, listedAlgorithm{listed{p.Name, p.Summary}, p.Memory.Size, p.Slot.Size, p.General})
+	}
+	for _, a := range c.yardsticks() {
+		l.Synchronous = append(l.Synchronous, listed{a.Name, a.Summary})
 	}
 	for _, g := range topology.Generators() {
 		l.Shapes = append(l.Shapes, listed{g.Name, g.Summary})

@@ -44,6 +44,11 @@ func paperCommand(c *cli) *cobra.Command {
 		if err := checkOutput(index); err != nil {
 			return err
 		}
+		for _, name := range c.algorithmNames() {
+			if c.hides(name) {
+				c.warn("in the report, " + name + " is the paper's synchronous algorithm, and not this program's own")
+			}
+		}
 		bar := c.newProgress(int64(total))
 		options.Seed = seed()
 		options.Progress = func(claim int, what string) { bar.set(int64(claim), func() string { return what }) }

@@ -69,7 +69,9 @@ func sweepCommand(c *cli) *cobra.Command {
 }
 
 func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
-	if a := synchronous.Find(name); a != nil {
+	if s.hides(name) {
+		s.warn(name + " is this program's own algorithm, and not the synchronous one of that name")
+	} else if a := synchronous.Find(name); a != nil {
 		for _, flag := range []string{"engine", "given-leader", "adversary", "atomicity", "timeout", "max-actions"} {
 			if s.flags.Changed(flag) {
 				return subject, usage("--%s cannot go with %s, which is synchronous and runs on no engine", flag, name)
@@ -78,7 +80,7 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 		return sweep.Synchronous(a, s.start), nil
 	}
 	if s.config.Program, err = s.algorithm(name); err != nil {
-		for _, a := range synchronous.Algorithms() {
+		for _, a := range s.yardsticks() {
 			err = fmt.Errorf("%w, %s", err, a.Name)
 		}
 		return subject, err

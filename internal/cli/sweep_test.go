@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"os"
@@ -14,6 +15,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
+	"github.com/amoebot-emu/amoebot/particle"
 )
 
 func TestSweepWritesRowsThatRunRepeats(t *testing.T) {
@@ -82,6 +86,31 @@ func TestSweepOutcomes(t *testing.T) {
 	}
 	assert.Contains(t, invoke(t, "", "run", "sync-whp").stderr, "amoebot sweep sync-whp")
 	assert.Contains(t, invoke(t, "", "list").stdout, "sync-coins-only")
+}
+
+func TestOwnAlgorithmHidesTheSynchronousOneOfItsName(t *testing.T) {
+	t.Chdir(t.TempDir())
+	own := particle.Define(particle.Rules[bool, bool]{Name: "sync-whp", Act: func(p particle.Particle[bool, bool]) { p.Halt() }})
+	command := func(line string) outcome {
+		var stdout, stderr bytes.Buffer
+		status := execute(t.Context(), strings.Fields(line), strings.NewReader(""), &stdout, &stderr, []particle.Algorithm{own})
+		require.Equal(t, statusOK, status, "%s: %s", line, &stderr)
+		return outcome{status, stdout.String(), stderr.String()}
+	}
+	o := command("sweep sync-whp -n 5 --runs 1 --csv -")
+	assert.Contains(t, o.stdout, "sync-whp,model,")
+	assert.Contains(t, o.stderr, "warning: sync-whp is this program's own algorithm")
+	assert.Contains(t, command("sweep sync-election -n 5 --runs 1 --csv -").stdout, "sync-election,synchronous,")
+	for _, line := range []string{"run sync-whp -n 3 --engine model", "stress sync-whp --runs 5", "check sync-whp -n 2"} {
+		command(line)
+	}
+	for _, line := range []string{"list", "list --json", "__complete sweep s"} {
+		out := command(line).stdout
+		assert.Equal(t, 1, strings.Count(out, "sync-whp"), line)
+		assert.Contains(t, out, "sync-election", line)
+		assert.NotContains(t, out, synchronous.WHP.Summary, line)
+	}
+	assert.Contains(t, command("paper --quick --only doubling").stderr, "warning: in the report, sync-whp is the paper's")
 }
 
 func TestGraphFileRunsOnEveryEngine(t *testing.T) {
