@@ -21,7 +21,7 @@ var doublingClaim = Claim{
 		var all []phaseGroup
 		for _, length := range []int{16, 256, scale(l, 1024, 4096)} {
 			series := chart.Series{Name: fmt.Sprintf("L = %d", length), Band: true}
-			for _, g := range l.groupPhases(synchronous.Election, length, scale(l, 2000, 10000)) {
+			for _, g := range l.groupPhases(l.algorithm1, length, scale(l, 2000, 10000)) {
 				if rows, all = append(rows, cells(length, g.upTo, g.phases, g.doubled, g.shortened)), append(all, g); g.phases >= enoughPhases {
 					series.Add(float64(g.upTo), stats.Share(g.doubled, g.phases))
 				}
@@ -31,7 +31,7 @@ var doublingClaim = Claim{
 		l.record("doubling", rows)
 		l.Chart.AddCurve("the lemma's 1/4", func(float64) float64 { return 0.25 })
 		l.find(doublingFindings(all)...)
-		l.find(exactDoubling(synchronous.Election, scale(l, 11, 14)))
+		l.find(exactDoubling(l.algorithm1, scale(l, 11, 14)))
 		l.note("The paper's |seg| counts the agents between two candidates, so it starts at 0. Twice 0 is 0: there the lemma promises nothing, " +
 			"and a phase would cost nothing. All lengths here are |seg| + 1, whose doubling implies the lemma's.")
 	},

@@ -1,15 +1,12 @@
 package report
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
-	"github.com/amoebot-emu/amoebot/particle/election"
 )
 
 const agentsLabel = "L, the agents on the longest boundary"
@@ -38,11 +35,12 @@ func (l *lab) onCycles(a *synchronous.Algorithm) *sweep.Table {
 }
 
 var electionClaim = Claim{
-	ID: "election", Title: "The election takes O(L) rounds", Where: "Theorem 2 and section 3.5",
+	ID: "election", Title: "The election, once repaired, takes O(L) rounds", Where: "Theorem 2 and section 3.5",
 	Says: "Algorithm 1 needs O(L) rounds in expectation. That is proved for phases in lockstep; the authors expect the asynchronous protocol to come close.",
 	measure: func(l *lab) {
-		l.Method = "The asynchronous protocol, with its three repairs, runs on the sequential model; each particle acts once a round, in random order, " +
-			"until the leader's broadcast has halted all. Algorithm 1 runs on bare cycles, where a phase costs its longest segment plus 1."
+		l.Method = "The asynchronous protocol, with its three repairs, runs on the sequential model until the leader's broadcast has halted all. " +
+			"A round is over once each particle has acted or has had nothing to do, which can be sooner than a pass of the scheduler over all particles. " +
+			"Algorithm 1 runs on bare cycles, where a phase costs its longest segment plus 1."
 		l.Chart = chart.Chart{Title: "Rounds for each agent: level means linear", X: agentsLabel, Y: "mean rounds / L", LogX: true}
 		var tables []*sweep.Table
 		for _, on := range []struct {
@@ -53,20 +51,18 @@ var electionClaim = Claim{
 			{"ring", doublings(16, scale(l, 256, 1024))},
 			{"hexagon", scale(l, []int{19, 91, 331, 1261, 4921}, []int{91, 331, 1261, 4921, 19441})},
 		} {
-			t := l.sweep("election-"+on.shape, sweep.Particles(onModel(election.Algorithm), sweep.Start{Shape: on.shape}), on.sizes, scale(l, 20, 30))
+			t := l.sweep("election-"+on.shape, sweep.Particles(onModel(l.election), sweep.Start{Shape: on.shape}), on.sizes, scale(l, 20, 30))
 			sizes := t.BySize("boundary_max", "rounds")
 			l.find(growth("Asynchronous rounds on a "+on.shape+" grow like L", sizes, 1, false))
 			l.Chart.Series, tables = append(l.Chart.Series, perPower("election on a "+on.shape, sizes, 1)), append(tables, t)
 		}
-		t := l.onCycles(synchronous.Election)
+		t := l.onCycles(l.algorithm1)
 		sizes := t.BySize("boundary_max", "rounds")
 		l.find(growth("Algorithm 1's rounds grow like L", sizes, 1, false))
 		l.Chart.Series = append(l.Chart.Series, perPower("Algorithm 1, synchronous", sizes, 1))
-		l.mustPass("Every run elects exactly one leader, and passes all other checks.", append(tables, t)...)
+		l.mustPass("Every run of the repaired protocol and of Algorithm 1 elects exactly one leader, and passes all other checks.", append(tables, t)...)
 		l.note("On the largest tree the protocol takes %.1f L rounds; on the longest cycle Algorithm 1 is charged %.2f L. "+
 			"The paper's cost counts one pass over a segment for each phase, where tokens make several.", last(l.Chart.Series[0]).Y, last(l.Chart.Series[3]).Y)
-		l.note("The protocol as the paper words it can lose every candidate, so it is the repaired one that is measured. " +
-			"\"amoebot check election-literal\" shows the failure.")
 	},
 }
 
@@ -76,7 +72,7 @@ var subphaseClaim = Claim{
 	measure: func(l *lab) {
 		l.Method = "Algorithm 1 runs with and without subphase 1 on bare cycles. In both, a phase costs its longest segment plus 1, as in the paper's analysis."
 		l.Chart = chart.Chart{Title: "What subphase 1 saves", X: agentsLabel, Y: "mean rounds / L", LogX: true}
-		with, without := l.onCycles(synchronous.Election), l.onCycles(synchronous.CoinsOnly)
+		with, without := l.onCycles(l.algorithm1), l.onCycles(l.coinsOnly)
 		sizes := without.BySize("boundary_max", "rounds")
 		l.find(growth("Without subphase 1, rounds grow like L log L", sizes, 1, true))
 		l.mustPass("With or without it, every run elects a leader.", with, without)
@@ -99,7 +95,7 @@ var phasesClaim = Claim{
 	measure: func(l *lab) {
 		l.Method = "Algorithm 2 runs on bare cycles, where n = L. Lengths are |seg| + 1, and a phase counts if it begins with the longest at L/2 or less."
 		l.Chart = chart.Chart{Title: "Phases until one candidate is left", X: agentsLabel, Y: "phases", LogX: true}
-		t, first := l.onCycles(synchronous.WHP), l.onCycles(synchronous.Election)
+		t, first := l.onCycles(l.algorithm2), l.onCycles(l.algorithm1)
 		l.find(phaseFindings(t)...)
 		l.mustPass("Every run elects a leader.", t)
 		most := chart.Series{Name: "Algorithm 2, most"}
@@ -119,67 +115,4 @@ func phaseFindings(t *sweep.Table) []Finding {
 		always("No run takes more than log2 L phases.",
 			count(t.Rows, func(r sweep.Row) bool { return t.Value(r, "phases") > math.Log2(t.Value(r, "boundary_max")) }), len(t.Rows), "runs"),
 	}
-}
-
-// slowRun is the multiple of L that a run of Algorithm 2 should hardly ever take:
-// 2 L for segments that double up to L, and L to spare for the bits.
-const slowRun = 3
-
-var tailClaim = Claim{
-	ID: "tail", Title: "Algorithm 2 takes O(L) rounds with high probability", Where: "section 3.6",
-	Says: "A phase costs its longest segment plus O(log n) random bits, so the chance of more than O(L) rounds falls at least like a power of n.",
-	measure: func(l *lab) {
-		l.Method = "A phase of Algorithm 2 costs its longest segment afterwards, plus 1, plus the bits of its longest competition. The paper names no constants. " +
-			"The test takes 3 L rounds (2 L for segments that double up to L, and L for the bits) and a probability of 1/L."
-		sizes, runs := doublings(32, scale(l, 256, 1024)), scale(l, 4000, 20000)
-		l.Chart = chart.Chart{Title: fmt.Sprintf("The tail at L = %d", sizes[len(sizes)-1]), X: "rounds / L", Y: "share of runs that take at least as long", LogY: true}
-		l.Table = [][]string{{"Algorithm", "L", "Runs", "Over 3 L", "Longest run", "The same test"}}
-		for _, a := range []*synchronous.Algorithm{synchronous.WHP, synchronous.Election, synchronous.CoinsOnly} {
-			t := l.sweep(a.Name+"-tail", sweep.Synchronous(a, sweep.Start{Shape: "cycle"}), sizes, runs)
-			all := t.BySize("n", "rounds")
-			if len(all) == 0 {
-				return
-			}
-			if a == synchronous.WHP {
-				l.find(tailFinding(all))
-				l.mustPass("Every run elects a leader.", t)
-			}
-			for _, z := range []sweep.Size{all[0], all[len(all)-1]} {
-				l.Table = append(l.Table, cells(a.Name, z.N, len(z.Y), slowRuns(z), fmt.Sprintf("%.2f L", stats.Quantile(1, z.Y)/float64(z.N)),
-					tailFinding([]sweep.Size{z}).Verdict))
-			}
-			l.Chart.Series = append(l.Chart.Series, survival(a.Name, all[len(all)-1]))
-		}
-		l.note("sync-whp is Algorithm 2, sync-election is Algorithm 1, and sync-coins-only lacks subphase 1. The paper charges a phase of the last two " +
-			"by the segments before it, and not after, so compare the slopes of the curves and not where they begin. " +
-			"Where Algorithm 1 passes the same test, these sizes do not show that Algorithm 2 is needed.")
-	},
-}
-
-func slowRuns(z sweep.Size) int {
-	return count(z.Y, func(rounds float64) bool { return rounds > slowRun*float64(z.N) })
-}
-
-func tailFinding(sizes []sweep.Size) Finding {
-	f := Finding{Test: "At every size, the share of runs over 3 L rounds is below 1/L."}
-	var scaled []stats.Estimate
-	for _, z := range sizes {
-		scaled = append(scaled, times(stats.Share(slowRuns(z), len(z.Y)), float64(z.N)))
-	}
-	var worst int
-	if f.Verdict, worst = allBelow(scaled, 1); worst >= 0 {
-		z := sizes[worst]
-		f.Result = fmt.Sprintf("at worst %s, at L = %d, where 1/L is %.3g%%", percent(stats.Share(slowRuns(z), len(z.Y))), z.N, 100/float64(z.N))
-	}
-	return f
-}
-
-func survival(name string, z sweep.Size) chart.Series {
-	s, sorted := chart.Series{Name: name, Style: chart.Line}, slices.Sorted(slices.Values(z.Y))
-	for i, rounds := range sorted {
-		if i == 0 || rounds != sorted[i-1] {
-			s.Points = append(s.Points, chart.Point{X: rounds / float64(z.N), Y: 1 - float64(i)/float64(len(sorted))})
-		}
-	}
-	return s
 }

@@ -9,9 +9,6 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
 	"github.com/amoebot-emu/amoebot/particle"
-	"github.com/amoebot-emu/amoebot/particle/election"
-	"github.com/amoebot-emu/amoebot/particle/line"
-	"github.com/amoebot-emu/amoebot/particle/movement"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -39,12 +36,9 @@ var movementClaim = Claim{
 			"For the test, two opposite particles start in each of a protocol's states in turn. For the plot, a ring of 24 has a given leader and random faults."
 		l.Chart = chart.Chart{Title: "The ring under random faults", X: rateLabel, Y: "share of runs", LogX: true}
 		rows := [][]string{{"algorithm", "n", "state", "check"}}
-		for _, p := range []struct {
-			algorithm     particle.Algorithm
-			check, effect string
-		}{{movement.Bold, "connected", "breaks"}, {movement.Cautious, "moved", "never moves"}} {
+		for _, p := range []ringCase{{l.bold, "connected", "breaks", false}, {l.cautious, "moved", "never moves", true}} {
 			c := onModel(p.algorithm)
-			f, tried := l.oppositeStates(c, p.check, p.effect)
+			f, tried := l.oppositeStates(c, p)
 			l.find(f)
 			rows, c.GivenLeader = append(rows, tried...), true
 			series := chart.Series{Name: c.Program.Name + " " + p.effect, Band: true}
@@ -55,32 +49,48 @@ var movementClaim = Claim{
 			l.Chart.Series = append(l.Chart.Series, series)
 		}
 		l.record("opposite-states", rows)
-		c := onModel(movement.Bold)
+		c := onModel(l.bold)
 		c.GivenLeader = true
 		l.mustPass("Without faults and with a given leader, move-bold does move the ring and keep it connected.", l.corrupted(c, "expanded-ring", 24, 0))
 		l.note("The claim is about all protocols. These two illustrate the two cases of its proof.")
 	},
 }
 
+// ringCase is one of the two cases of the paper's proof.
+type ringCase struct {
+	algorithm     particle.Algorithm
+	check, effect string
+	// everyState means that all states must have the effect. A protocol that
+	// sometimes moves the ring has states that leave it still, too.
+	everyState bool
+}
+
 // oppositeStates follows the paper's argument for a protocol whose memory is one
-// named state. It finds whether some state makes each ring fail the check.
-func (l *lab) oppositeStates(c run.Config, check, effect string) (f Finding, rows [][]string) {
-	sizes, spared := doublings(4, 256), 0
+// named state. It finds whether some state, or every one, makes each ring fail the check.
+func (l *lab) oppositeStates(c run.Config, p ringCase) (f Finding, rows [][]string) {
+	states, sizes, spared := c.Program.Memory.Fields[0].Names, doublings(4, 256), 0
+	needed, which := 1, "some"
+	if p.everyState {
+		needed, which = len(states), "every"
+	}
 	for _, n := range sizes {
-		fails := false
-		for value, state := range c.Program.Memory.Fields[0].Names {
+		failed := 0
+		for value, state := range states {
 			outcome, err := l.startOpposite(c, n, byte(value))
 			if err != nil {
 				l.err = err
 				return f, nil
 			}
-			rows, fails = append(rows, cells(c.Program.Name, n, state, outcome)), fails || outcome == check
+			rows = append(rows, cells(c.Program.Name, n, state, outcome))
+			if outcome == p.check {
+				failed++
+			}
 		}
-		if !fails {
+		if failed < needed {
 			spared++
 		}
 	}
-	return always(fmt.Sprintf("On each ring of 4, 8, … 256 particles, %s has a state from which the ring %s.", c.Program.Name, effect), spared, len(sizes), "rings"), rows
+	return always(fmt.Sprintf("From %s state of %s, each ring of 4, 8, … 256 particles %s.", which, c.Program.Name, p.effect), spared, len(sizes), "rings"), rows
 }
 
 // startOpposite returns the check, if any, that fails when two opposite particles begin in a state.
@@ -113,7 +123,7 @@ var faultsClaim = Claim{
 			name      string
 			algorithm particle.Algorithm
 			given     bool
-		}{{"election", election.Algorithm, false}, {"line", line.Algorithm, false}, {"line with a given leader", line.Algorithm, true}} {
+		}{{"election", l.election, false}, {"line", l.line, false}, {"line with a given leader", l.line, true}} {
 			c := onModel(v.algorithm)
 			c.GivenLeader, c.MaxActions, c.NoRounds = v.given, 100_000, true
 			clean = append(clean, l.corrupted(c, "blob", 30, 0))
@@ -133,18 +143,16 @@ var faultsClaim = Claim{
 		}
 		l.mustPass("Without faults, every run passes all checks.", clean...)
 		l.note("Many faults do no harm, since they hit a field that is not in use. A check of an invariant may end a run that would have recovered, " +
-			"so the test counts only stalls, second leaders and broken connections, which are final.")
+			"so the first table counts only stalls, second leaders and broken connections, which are final.")
+		l.note("This is an illustration. The paper promises nothing under faults, so no outcome of these runs could contradict it.")
 	},
 }
 
-// beyondRepair finds whether faults lead to a state that no later action can mend.
+// beyondRepair counts the runs in which faults lead to a state that no later action can mend.
 func beyondRepair(name string, t *sweep.Table) Finding {
 	final := failing(t, "all-halted") + failing(t, "one-leader") + failing(t, "connected")
-	f := Finding{"Under faults, some run of " + name + " stalls, has a second leader or falls apart.", fmt.Sprintf("%d of %d runs", final, len(t.Rows)), Agrees}
-	if final == 0 {
-		f.Verdict = Inconclusive // other faults might yet do it
-	}
-	return f
+	return Finding{"How often " + name + " stalls, has a second leader or falls apart, at all rates together.",
+		fmt.Sprintf("%d of %d runs", final, len(t.Rows)), Illustration}
 }
 
 func shorten(message string) string {

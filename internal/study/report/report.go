@@ -60,7 +60,8 @@ func (c *Claim) Verdict() Verdict {
 }
 
 var claims = []Claim{
-	pathClaim, ringClaim, electionClaim, doublingClaim, subphaseClaim, phasesClaim, tailClaim, workClaim, movementClaim, faultsClaim,
+	pathClaim, ringClaim, electionClaim, doublingClaim, subphaseClaim, leaderClaim,
+	phasesClaim, tailClaim, workClaim, movementClaim, faultsClaim,
 }
 
 // IDs lists the claims in the paper's order.
@@ -74,7 +75,7 @@ func IDs() (ids []string) {
 // Measure makes the report. Its content depends only on the options, but for the
 // column of seconds in the files.
 func Measure(ctx context.Context, o Options) (*Report, error) {
-	l := &lab{ctx: ctx, report: &Report{Options: o, Files: map[string][]byte{}}, tables: map[string]*sweep.Table{}}
+	l := newLab(ctx, o)
 	for _, c := range claims {
 		if len(o.Only) > 0 && !slices.Contains(o.Only, c.ID) {
 			continue
@@ -92,10 +93,15 @@ func Measure(ctx context.Context, o Options) (*Report, error) {
 // are empty, so a claim need not check each.
 type lab struct {
 	*Claim
+	algorithms
 	ctx    context.Context
 	report *Report
 	tables map[string]*sweep.Table // by file, since claims share sweeps
 	err    error
+}
+
+func newLab(ctx context.Context, o Options) *lab {
+	return &lab{algorithms: builtIn, ctx: ctx, report: &Report{Options: o, Files: map[string][]byte{}}, tables: map[string]*sweep.Table{}}
 }
 
 // scale picks the figure for a quick report or a full one.

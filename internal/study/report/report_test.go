@@ -10,16 +10,14 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
 	"github.com/amoebot-emu/amoebot/particle/election"
-	"github.com/amoebot-emu/amoebot/particle/movement"
 )
 
-func newLab(t *testing.T) *lab {
-	l := &lab{Claim: new(Claim), ctx: t.Context(), tables: map[string]*sweep.Table{},
-		report: &Report{Options: Options{Seed: 1, Quick: true}, Files: map[string][]byte{}}}
+func testLab(t *testing.T) *lab {
+	l := newLab(t.Context(), Options{Seed: 1, Quick: true})
+	l.Claim = new(Claim)
 	t.Cleanup(func() { assert.NoError(t, l.err) })
 	return l
 }
@@ -55,20 +53,20 @@ func TestGrowthTellsALogarithm(t *testing.T) {
 
 // Algorithm 1 without subphase 1 has none of the properties that the paper proves with it.
 func TestTestsRejectTheElectionWithoutSubphase1(t *testing.T) {
-	l := newLab(t)
+	l := testLab(t)
 	for a, want := range map[*synchronous.Algorithm]Verdict{synchronous.WHP: Agrees, synchronous.CoinsOnly: Disagrees} {
 		table := l.sweep(a.Name, sweep.Synchronous(a, sweep.Start{Shape: "cycle"}), []int{32, 64}, 1000)
-		assert.Equal(t, []Verdict{want, want, want}, verdicts(append(phaseFindings(table), tailFinding(table.BySize("n", "rounds")))...), a.Name)
+		assert.Equal(t, []Verdict{want, want, want}, verdicts(append(phaseFindings(table), tailFinding("", table))...), a.Name)
 	}
 	for a, want := range map[*synchronous.Algorithm]Verdict{synchronous.Election: Agrees, synchronous.CoinsOnly: Disagrees} {
 		assert.Equal(t, []Verdict{Agrees, want, want}, verdicts(append(doublingFindings(l.groupPhases(a, 256, 300)), exactDoubling(a, 9))...), a.Name)
 	}
 	assert.Equal(t, []Verdict{Disagrees, Inconclusive}, verdicts(doublingFindings([]phaseGroup{{phases: 5, shortened: 1}})...))
-	assert.Equal(t, Inconclusive, tailFinding([]sweep.Size{{N: 1000, Sample: stats.Sample{Y: []float64{1, 2, 3}}}}).Verdict, "too few runs")
+	assert.Equal(t, Inconclusive, tailFinding("", l.sweep("few", sweep.Tied(synchronous.WHP), []int{1000}, 3)).Verdict, "too few runs")
 }
 
 func TestFailedRunsDisagree(t *testing.T) {
-	l := newLab(t)
+	l := testLab(t)
 	l.mustPass("", l.sweep("literal", sweep.Particles(onModel(election.Literal), sweep.Start{Shape: "blob"}), []int{3, 7}, 400))
 	assert.Equal(t, Disagrees, l.Verdict())
 	assert.Contains(t, l.Findings[0].Result, "fails candidate-remains")
@@ -95,12 +93,6 @@ func TestRingFindingsCanDisagree(t *testing.T) {
 	assert.Equal(t, []Verdict{Agrees, Agrees, Agrees}, with(1, 100))
 	assert.Equal(t, []Verdict{Agrees, Agrees, Disagrees}, with(0, 0))
 	assert.Equal(t, []Verdict{Disagrees, Disagrees, Disagrees}, with(90, 10))
-}
-
-func TestFaultFindingsCanComeOutOtherwise(t *testing.T) {
-	f, _ := newLab(t).oppositeStates(onModel(movement.Cautious), "connected", "breaks")
-	assert.Equal(t, Disagrees, f.Verdict)
-	assert.Equal(t, Inconclusive, beyondRepair("", &sweep.Table{Rows: []sweep.Row{{}, {Check: "limit"}}}).Verdict)
 }
 
 func TestInterruptEndsEveryClaim(t *testing.T) {

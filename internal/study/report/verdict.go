@@ -13,16 +13,28 @@ type Verdict int
 // The verdicts, from the most favourable.
 const (
 	Agrees Verdict = iota
+	// Illustration is for data that could not have disagreed, and so support nothing.
+	Illustration
 	Inconclusive
 	Disagrees
 )
 
-func (v Verdict) String() string { return [...]string{"agrees", "inconclusive", "disagrees"}[v] }
+func (v Verdict) String() string {
+	return [...]string{"agrees", "illustration", "inconclusive", "disagrees"}[v]
+}
 
 // MarshalText gives the verdict its name in JSON.
 func (v Verdict) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
-func (v Verdict) opposite() Verdict { return Disagrees - v }
+func (v Verdict) opposite() Verdict {
+	switch v {
+	case Agrees:
+		return Disagrees
+	case Disagrees:
+		return Agrees
+	}
+	return v
+}
 
 // Finding is one test of a claim.
 type Finding struct {

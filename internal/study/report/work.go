@@ -5,7 +5,6 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
-	"github.com/amoebot-emu/amoebot/particle/line"
 )
 
 var workClaim = Claim{
@@ -15,7 +14,7 @@ var workClaim = Claim{
 		l.Method = "Algorithm 3 runs on the sequential model with a given leader: the centre of a hexagon, the inner end of a spiral, or a corner of a comb. " +
 			"A handover counts as two movements."
 		l.Chart = chart.Chart{Title: "Work over n²: level means quadratic", X: "n, the particles", Y: "mean work / n²", LogX: true}
-		c := onModel(line.Algorithm)
+		c := onModel(l.line)
 		c.GivenLeader = true
 		var tables []*sweep.Table
 		for _, shape := range []string{"hexagon", "spiral", "comb"} {

@@ -108,21 +108,39 @@ func Synchronous(a *synchronous.Algorithm, start Start) Subject {
 			if err != nil {
 				return err
 			}
-			r, err := a.Run(lengths, row.Seed)
-			if err != nil {
-				row.Check, row.Message = "candidate-remains", err.Error()
-			}
-			least := math.Inf(1)
-			for i := range r.Phases() {
-				if 2*r.Spans[i] <= lengths[0] {
-					least = min(least, float64(r.Spans[i+1])/float64(r.Spans[i]))
-				}
-			}
-			row.Values = []float64{float64(slices.Max(append(lengths, 0))), float64(r.Rounds), float64(r.Phases()),
-				valueIf(a == synchronous.WHP, float64(r.Bits)), valueIf(!math.IsInf(least, 1), least)}
+			r, failure := a.Run(lengths, row.Seed)
+			row.fillSynchronous(a, lengths, r, failure)
 			return nil
 		},
 	}
+}
+
+// Tied returns the subject that runs a on a cycle of n agents whose only two
+// candidates are opposite each other. For an even n, only chance can part them.
+func Tied(a *synchronous.Algorithm) Subject {
+	s := Synchronous(a, Start{Shape: "cycle"})
+	s.Shape = "tied-cycle"
+	s.measure = func(_ context.Context, row *Row) error {
+		r, failure := a.RunFrom([]*synchronous.Cycle{synchronous.NewCycle(row.N, 0, row.N/2)}, row.Seed)
+		row.fillSynchronous(a, []int{row.N}, r, failure)
+		return nil
+	}
+	return s
+}
+
+// fillSynchronous completes the row of a run on cycles of the given lengths.
+func (row *Row) fillSynchronous(a *synchronous.Algorithm, lengths []int, r synchronous.Result, failure error) {
+	if failure != nil {
+		row.Check, row.Message = "candidate-remains", failure.Error()
+	}
+	least := math.Inf(1)
+	for i := range r.Phases() {
+		if 2*r.Spans[i] <= lengths[0] {
+			least = min(least, float64(r.Spans[i+1])/float64(r.Spans[i]))
+		}
+	}
+	row.Values = []float64{float64(slices.Max(append(lengths, 0))), float64(r.Rounds), float64(r.Phases()),
+		valueIf(a == synchronous.WHP, float64(r.Bits)), valueIf(!math.IsInf(least, 1), least)}
 }
 
 // cycles returns the lengths of the boundary cycles, the outer one first.

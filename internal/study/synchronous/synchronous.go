@@ -82,15 +82,20 @@ var ErrNoCandidate = errors.New("a phase has left a cycle without a candidate")
 // are in lockstep, so a phase costs what it does on the cycle where it is dearest.
 // A lone particle has no cycle, and leads at no cost.
 func (a *Algorithm) Run(lengths []int, seed uint64) (Result, error) {
-	r := Result{Spans: []int{1}}
 	if len(lengths) == 0 {
-		return r, nil
+		return Result{Spans: []int{1}}, nil
 	}
-	random := rand.NewPCG(seed, 0x73796e6368726f6e)
 	cycles := make([]*Cycle, len(lengths))
 	for i, length := range lengths {
 		cycles[i] = fullCycle(length)
 	}
+	return a.RunFrom(cycles, seed)
+}
+
+// RunFrom is Run from the candidates that the cycles have. It changes the cycles.
+func (a *Algorithm) RunFrom(cycles []*Cycle, seed uint64) (Result, error) {
+	r := Result{Spans: []int{cycles[0].Longest()}}
+	random := rand.NewPCG(seed, 0x73796e6368726f6e)
 	for outer := cycles[0]; ; {
 		dearest := 0
 		for _, c := range cycles {
