@@ -2,8 +2,8 @@
 // 3.5 of Daymude et al., "Leader Election and Shape Formation with
 // Self-Organizing Programmable Matter".
 //
-// It departs from the paper by three repairs, without which the protocol can
-// lose every candidate or be kept running for ever:
+// It departs from the paper by three repairs, without any one of which these
+// rules can lose every candidate or be kept running for ever:
 //
 //  1. A candidate whose segment is too short hands its candidacy over, as after
 //     heads, instead of vanishing.

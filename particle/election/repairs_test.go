@@ -61,7 +61,7 @@ func TestWithoutRepair1EveryCandidateCanVanish(t *testing.T) {
 	assert.NotContains(t, story, "is covered")
 }
 
-// The rate at which literal loses its leader is not the paper's: under repair 2 a
+// The rate at which literal loses its leader need not be the paper's: under repair 2 a
 // candidate can vanish while the token that would cover it waits. Without any repair,
 // the rules are the paper's until a candidate is covered and its cleaning tokens
 // are due. So the losses before that moment bound the paper's rate from below.
