@@ -58,8 +58,7 @@ func (t *turn) takeActiveCover() {
 		case t.Waiting && !t.variant.coverAtOnce: // Repair 2: the token waits until this exchange is over.
 			return
 		case t.Phase.candidate():
-			t.next(withdrawn)
-			t.Match = covered
+			t.Phase, t.Waiting, t.Match = withdrawn, false, covered
 			t.p.Note("agent %d is covered, and withdraws", t.id)
 		default:
 			t.Match = matched
