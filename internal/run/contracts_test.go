@@ -112,9 +112,10 @@ func orders(t *testing.T, runs int, engine string, adversaries ...string) int {
 
 func TestEveryOrderHappensOnSim(t *testing.T) { assert.Equal(t, 70, orders(t, 4000, "sim")) }
 
-// An engine that lets busy neighbours take strict turns shows 2.
+// An engine that lets busy neighbours take strict turns shows 2. The waits
+// must be long against a message, which on a busy machine takes milliseconds.
 func TestNATSClocksVaryTheOrder(t *testing.T) {
-	assert.Greater(t, orders(t, 100**sample, "nats", "clocks:mean=2ms"), 20)
+	assert.Greater(t, orders(t, 100**sample, "nats", "clocks:mean=30ms"), 20)
 }
 
 // heads and tails are what the one particle that flips keeps in its memory.
@@ -207,6 +208,78 @@ func TestNATSCoinsAreFairWhateverTheyWrite(t *testing.T) {
 func TestCoinsAreFairThoughTheCoordinatorRefusesMovements(t *testing.T) {
 	for _, adversaries := range [][]string{nil, {"delay:dist=pareto"}, {"clocks:mean=0s"}} {
 		requireFair(t, run.Config{Program: program(t, expandsUnlessForestalled), Shape: bentRow, Engine: "sim", Adversaries: adversaries}, 2000**sample)
+	}
+}
+
+// Three neighbours. The leader shows 1, the expanded one answers 2, and the leader then
+// shows 3. Between 2 and 3, the third flips a coin, and only heads pushes.
+var besideAnExpanded = topology.Shape{row(2)[0], {Head: topology.Node{Y: 1}, Tail: topology.Node{Y: 2}}, row(2)[1]}
+
+var pushesBetweenTwoSigns = defineProbe(func(p probe) {
+	show := func(v uint8) {
+		for _, port := range bonds(p) {
+			p.SetMine(port, v)
+		}
+	}
+	seen := map[uint8]particle.Port{}
+	for _, port := range bonds(p) {
+		seen[p.Theirs(port)] = port
+	}
+	sees := func(v uint8) bool { _, ok := seen[v]; return ok }
+	switch shown := p.Mine(bonds(p)[0]); {
+	case p.Leader() && sees(2):
+		show(3)
+	case p.Leader() && shown == 0:
+		show(1)
+	case p.Expanded() && sees(1):
+		show(2)
+	case p.Leader() || p.Expanded() || shown != 0 || *p.Memory() != 0 || sees(3) || !sees(2):
+	case p.Coin():
+		*p.Memory() = heads
+		p.Push(seen[2])
+	default:
+		*p.Memory() = tails
+	}
+})
+
+// The pauses let the leader's request wait in the mailbox while the coin falls. Tails
+// once committed in spite of it, where heads gave way, and no run warned of that.
+func TestCoinsAreFairThoughAnOfferYieldsToAnOlderNeed(t *testing.T) {
+	var h, l, warned float64
+	for seed := range uint64(3000 * *sample) {
+		r := do(t, run.Config{
+			Program: program(t, pushesBetweenTwoSigns), GivenLeader: true, Shape: besideAnExpanded, Seed: seed,
+			Engine: "sim", Adversaries: []string{"pause:p=0.5"},
+		})
+		switch coin := r.World.Memory(2)[0]; {
+		case coin == heads:
+			h++
+		case coin == tails:
+			l++
+		default:
+			warned += float64(len(r.Warnings))
+		}
+	}
+	t.Logf("heads %v, tails %v, declined with a warning %v", h, l, warned)
+	require.Greater(t, h, 300.0)
+	assert.InDelta(t, h+warned, l, 4*math.Sqrt(h+warned+l))
+}
+
+func TestACoinThatPushesTheHaltedIsTheAlgorithmsFault(t *testing.T) {
+	pushes := defineProbe(func(p probe) {
+		switch port := bonds(p)[0]; {
+		case p.Expanded():
+			p.SetMine(port, 1)
+			p.Halt()
+		case p.Theirs(port) != 0 && p.Coin():
+			p.Push(port)
+		}
+	})
+	for _, engine := range run.Engines {
+		r := do(t, run.Config{Program: program(t, pushes), Shape: roundAnExpanded[:2], Engine: engine})
+		require.Len(t, r.Violations, 1)
+		assert.Equal(t, "algorithm", r.Violations[0].Check, engine)
+		assert.Contains(t, r.Violations[0].Message, "that neighbour has halted")
 	}
 }
 

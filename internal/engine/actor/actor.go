@@ -160,9 +160,9 @@ func (a *Actor) Step(d *Desk) (more bool) {
 
 // mayBurst reports whether the planned action may go before the last one is flushed.
 // An offer may not: a neighbour that has not heard of a new bond cannot ask for
-// it, and might be what the passive particle is waiting for.
+// it, and might be what the passive particle is waiting for. Coins may choose an offer.
 func (a *Actor) mayBurst(d *Desk) bool {
-	return !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover())
+	return !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover() && d.frame.Flips == 0)
 }
 
 func (a *Actor) view(d *Desk) *action.Frame {
@@ -189,23 +189,28 @@ func (a *Actor) plan(d *Desk) bool {
 	}
 	a.priority = a.since
 	f := &d.frame
-	if f.Move.Handover() && a.bonds[f.Move.Port].halted {
-		f.Fail(action.HaltedPartner(f.Move))
-	}
+	a.refuseHaltedPartner(f)
+	// An action that flips coins waits for all that any outcome would, so that how
+	// they fall has no say in whether it commits.
+	byChance := f.Flips > 0 && !a.config.Relaxed
 	switch {
-	case f.Move.Kind != pb.Move_NONE:
+	case f.Move.Kind != pb.Move_NONE || byChance:
 		// A movement changes the particle's shape, which is part of every bond.
 		a.writes = allPorts
-		return a.holdsEnough() && a.settled() && (!f.Move.Handover() || !a.contested(a.priority))
+		// An offer that holds up an older need would only be cancelled.
+		yields := (f.Move.Handover() || byChance) && a.contested(a.priority)
+		return a.holdsEnough() && a.settled() && !yields
 	case a.config.Relaxed:
 		return true
-	case f.Flips > 0:
-		// It needs what a movement would, so that how the coins fall has no say in whether it commits.
-		a.writes = allPorts
-		return a.holdsEnough() && a.settled()
 	}
 	a.reads, a.writes = uint16(f.Read), uint16(f.Written|f.Written>>ports)&allPorts
 	return a.holdsEnough()
+}
+
+func (a *Actor) refuseHaltedPartner(f *action.Frame) {
+	if f.Move.Handover() && a.bonds[f.Move.Port].halted {
+		f.Fail(action.HaltedPartner(f.Move))
+	}
 }
 
 // execute commits the planned action, or proposes it if it needs the coordinator.
@@ -217,7 +222,7 @@ func (a *Actor) execute(d *Desk) {
 		a.proposePassive(d)
 	case f.Move.Kind != pb.Move_NONE:
 		a.propose(d)
-	case f.Flips > 0 && !a.config.Relaxed && mayMove(f):
+	case f.Flips > 0 && !a.config.Relaxed && a.mayMove(f):
 		a.proposeToStay(d)
 	default:
 		a.actInPlace(d)

@@ -15,7 +15,7 @@ const maxOutcomes = 64
 
 // mayMove reports whether the frame's action would move with some other coins. The
 // answer depends on the view alone, and the frame is left with the outcome that it had.
-func mayMove(f *action.Frame) bool {
+func (a *Actor) mayMove(f *action.Frame) bool {
 	if f.Graph {
 		return false
 	}
@@ -23,6 +23,7 @@ func mayMove(f *action.Frame) bool {
 	moves := someOutcomeMoves(f, 0, 0, &budget)
 	f.Coins = actual
 	f.Run()
+	a.refuseHaltedPartner(f)
 	return moves
 }
 

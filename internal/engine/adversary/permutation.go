@@ -3,7 +3,7 @@ package adversary
 import "math/rand/v2"
 
 var permutationKind = Kind{
-	Name: "permutation", Summary: "every particle once a round, in a new random order each round (the default)", Engines: allEngines, steers: true,
+	Name: "permutation", Summary: "every particle once a pass, in a new random order each pass (the default)", Engines: allEngines, steers: true,
 	add: func(s *Set, env Env, _ *args) { s.orders = append(s.orders, newPermutation(env.N, env.Seed)) },
 }
 

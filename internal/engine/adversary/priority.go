@@ -5,7 +5,7 @@ import (
 )
 
 var roundRobinKind = Kind{
-	Name: "round-robin", Summary: "the particles in the order of their numbers, round after round", Engines: allEngines, steers: true,
+	Name: "round-robin", Summary: "the particles in the order of their numbers, pass after pass", Engines: allEngines, steers: true,
 	add: func(s *Set, _ Env, _ *args) { s.orders = append(s.orders, &roundRobin{last: entry{particle: -1}}) },
 }
 
