@@ -1,9 +1,11 @@
 package particle
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -49,7 +51,10 @@ func (v *Violation) unpack() (string, []int) {
 }
 
 // System is the observer's view of all particles, numbered from 0. Only checks
-// and metrics receive one; an action never does.
+// and metrics receive one; an action never does. Those of an election see each
+// particle as it was when the leader's broadcast reached it.
+//
+// To ask for a particle or a port that does not exist fails the run.
 type System[M, S comparable] struct {
 	s  action.System
 	at action.Offsets
@@ -58,47 +63,86 @@ type System[M, S comparable] struct {
 // N returns the number of particles.
 func (s System[M, S]) N() int { return s.s.N() }
 
+// has ends a check that asks for a particle or a port that does not exist.
+func (s System[M, S]) has(method string, i int, port Port) {
+	if i < 0 || i >= s.N() {
+		panic(guard.Mistake(fmt.Sprintf("System.%s asks for particle %d, but they are numbered 0 to %d", method, i, s.N()-1)))
+	}
+	if port >= action.Ports {
+		panic(guard.Mistake(fmt.Sprintf("System.%s asks for port %d, but they are numbered 0 to %d", method, port, action.Ports-1)))
+	}
+}
+
+func (s System[M, S]) needsGeometry(method string) {
+	if s.Start() == nil {
+		s.s.Warn("a graph has no geometry, so the answer of System." + method + " means nothing")
+	}
+}
+
 // Start returns the shape that the run began with, or nil on a graph. Do not change it.
 func (s System[M, S]) Start() topology.Shape { return s.s.Start() }
 
 // Place returns where particle i is.
-func (s System[M, S]) Place(i int) topology.Place { return s.s.Place(i) }
+func (s System[M, S]) Place(i int) topology.Place {
+	s.has("Place", i, 0)
+	s.needsGeometry("Place")
+	return s.s.Place(i)
+}
 
 // Direction returns the lattice direction of one of particle i's ports.
-func (s System[M, S]) Direction(i int, port Port) topology.Dir { return s.s.Direction(i, uint8(port)) }
+func (s System[M, S]) Direction(i int, port Port) topology.Dir {
+	s.has("Direction", i, port)
+	s.needsGeometry("Direction")
+	return s.s.Direction(i, uint8(port))
+}
 
 // Leader reports whether particle i leads.
-func (s System[M, S]) Leader(i int) bool { return s.s.Self(i).Leader }
+func (s System[M, S]) Leader(i int) bool {
+	s.has("Leader", i, 0)
+	return s.s.Self(i).Leader
+}
 
 // Halted reports whether particle i has halted.
-func (s System[M, S]) Halted(i int) bool { return s.s.Self(i).Halted }
+func (s System[M, S]) Halted(i int) bool {
+	s.has("Halted", i, 0)
+	return s.s.Self(i).Halted
+}
 
 // Memory returns particle i's local memory.
-func (s System[M, S]) Memory(i int) M { return action.Decode[M](s.s.Memory(i), s.at.Memory) }
+func (s System[M, S]) Memory(i int) M {
+	s.has("Memory", i, 0)
+	return action.Decode[M](s.s.Memory(i), s.at.Memory)
+}
 
 // Slot returns particle i's own slot on port.
 func (s System[M, S]) Slot(i int, port Port) S {
+	s.has("Slot", i, port)
 	return action.Decode[S](s.s.Slot(i, uint8(port)), s.at.Slot)
 }
 
 // Neighbour returns the particle beyond one of particle i's ports, and its port of that bond.
 func (s System[M, S]) Neighbour(i int, port Port) (j int, facing Port, bonded bool) {
+	s.has("Neighbour", i, port)
 	j, p, bonded := s.s.Neighbour(i, uint8(port))
 	return j, Port(p), bonded
 }
 
+// newCheck names a claim. One without a name gets its number, since no name means no failure in a table.
+func newCheck(kind string, number int, name string, holds func(action.System, action.Offsets, int) (string, []int)) action.Check {
+	name = cmp.Or(name, fmt.Sprintf("%s-%d", kind, number+1))
+	return action.Check{Name: name, Function: fmt.Sprintf("the %s %q", kind, name), Holds: holds}
+}
+
 func (r Rules[M, S]) eraseChecks(p *action.Program) {
-	for _, c := range r.Invariants {
-		p.Invariants = append(p.Invariants, action.Check{Name: c.Name,
-			Holds: func(s action.System, at action.Offsets, acted int) (string, []int) {
-				return c.Check(System[M, S]{s, at}, acted).unpack()
-			}})
+	for k, c := range r.Invariants {
+		p.Invariants = append(p.Invariants, newCheck("invariant", k, c.Name, func(s action.System, at action.Offsets, acted int) (string, []int) {
+			return c.Check(System[M, S]{s, at}, acted).unpack()
+		}))
 	}
-	for _, c := range r.Goals {
-		p.Goals = append(p.Goals, action.Check{Name: c.Name,
-			Holds: func(s action.System, at action.Offsets, _ int) (string, []int) {
-				return c.Check(System[M, S]{s, at}).unpack()
-			}})
+	for k, c := range r.Goals {
+		p.Goals = append(p.Goals, newCheck("goal", k, c.Name, func(s action.System, at action.Offsets, _ int) (string, []int) {
+			return c.Check(System[M, S]{s, at}).unpack()
+		}))
 	}
 	for _, m := range r.Metrics {
 		p.Metrics = append(p.Metrics, action.Metric{Name: m.Name,

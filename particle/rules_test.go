@@ -1,6 +1,7 @@
 package particle_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -88,7 +89,7 @@ func TestSlotsStayWithTheirNodeAndAHandoverTellsBoth(t *testing.T) {
 	assert.Equal(t, topology.Place{Head: topology.Node{X: 1}}, w.Place(0))
 	assert.False(t, w.Place(1).Expanded())
 	assert.Equal(t, []byte{0}, w.Slot(1, 8))
-	assert.Equal(t, []particle.Step{{}, {Handover: true, Partner: 1}, {Handover: true, Passive: true, Partner: 4}}, steps)
+	assert.Equal(t, []particle.Step{{}, {Handover: true, Partner: 1}, {Handover: true, Passive: true, Partner: 4}}, slices.Compact(steps), "an action may run twice")
 }
 
 func TestTurnStaysOnItsNode(t *testing.T) {

@@ -709,7 +709,10 @@ type Particle struct {
 	Rotation uint32 `protobuf:"varint,4,opt,name=rotation,proto3" json:"rotation,omitempty"`
 	State    *State `protobuf:"bytes,5,opt,name=state,proto3" json:"state,omitempty"`
 	// Absent if the particle started contracted.
-	StartTail     *Node `protobuf:"bytes,6,opt,name=start_tail,json=startTail,proto3" json:"start_tail,omitempty"`
+	StartTail *Node `protobuf:"bytes,6,opt,name=start_tail,json=startTail,proto3" json:"start_tail,omitempty"`
+	// Its nodes, memory and slots when the leader's broadcast reached it, which the
+	// election's checks speak of. Absent before that, and in version 1 of a trace.
+	Reached       *Particle `protobuf:"bytes,7,opt,name=reached,proto3" json:"reached,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -782,6 +785,13 @@ func (x *Particle) GetState() *State {
 func (x *Particle) GetStartTail() *Node {
 	if x != nil {
 		return x.StartTail
+	}
+	return nil
+}
+
+func (x *Particle) GetReached() *Particle {
+	if x != nil {
+		return x.Reached
 	}
 	return nil
 }
@@ -1133,7 +1143,7 @@ const file_event_proto_rawDesc = "" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12/\n" +
 	"\tparticles\x18\x02 \x03(\v2\x11.amoebot.ParticleR\tparticles\x12\x14\n" +
 	"\x05graph\x18\x03 \x01(\bR\x05graph\x12#\n" +
-	"\x05edges\x18\x04 \x03(\v2\r.amoebot.EdgeR\x05edges\"\xe5\x01\n" +
+	"\x05edges\x18\x04 \x03(\v2\r.amoebot.EdgeR\x05edges\"\x92\x02\n" +
 	"\bParticle\x12#\n" +
 	"\x05start\x18\x01 \x01(\v2\r.amoebot.NodeR\x05start\x12!\n" +
 	"\x04head\x18\x02 \x01(\v2\r.amoebot.NodeR\x04head\x12!\n" +
@@ -1141,7 +1151,8 @@ const file_event_proto_rawDesc = "" +
 	"\brotation\x18\x04 \x01(\rR\brotation\x12$\n" +
 	"\x05state\x18\x05 \x01(\v2\x0e.amoebot.StateR\x05state\x12,\n" +
 	"\n" +
-	"start_tail\x18\x06 \x01(\v2\r.amoebot.NodeR\tstartTail\"{\n" +
+	"start_tail\x18\x06 \x01(\v2\r.amoebot.NodeR\tstartTail\x12+\n" +
+	"\areached\x18\a \x01(\v2\x11.amoebot.ParticleR\areached\"{\n" +
 	"\x05State\x12\x16\n" +
 	"\x06memory\x18\x01 \x01(\fR\x06memory\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\fR\x05slots\x12\x16\n" +
@@ -1216,13 +1227,14 @@ var file_event_proto_depIdxs = []int32{
 	11, // 15: amoebot.Particle.tail:type_name -> amoebot.Node
 	10, // 16: amoebot.Particle.state:type_name -> amoebot.State
 	11, // 17: amoebot.Particle.start_tail:type_name -> amoebot.Node
-	10, // 18: amoebot.Spawn.state:type_name -> amoebot.State
-	16, // 19: amoebot.Spawn.bonds:type_name -> amoebot.Bond
-	20, // [20:20] is the sub-list for method output_type
-	20, // [20:20] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	9,  // 18: amoebot.Particle.reached:type_name -> amoebot.Particle
+	10, // 19: amoebot.Spawn.state:type_name -> amoebot.State
+	16, // 20: amoebot.Spawn.bonds:type_name -> amoebot.Bond
+	21, // [21:21] is the sub-list for method output_type
+	21, // [21:21] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_event_proto_init() }

@@ -244,6 +244,7 @@ func (m *Particle) CloneVT() *Particle {
 	r.Rotation = m.Rotation
 	r.State = m.State.CloneVT()
 	r.StartTail = m.StartTail.CloneVT()
+	r.Reached = m.Reached.CloneVT()
 	if len(m.unknownFields) > 0 {
 		r.unknownFields = make([]byte, len(m.unknownFields))
 		copy(r.unknownFields, m.unknownFields)
@@ -674,6 +675,9 @@ func (this *Particle) EqualVT(that *Particle) bool {
 		return false
 	}
 	if !this.StartTail.EqualVT(that.StartTail) {
+		return false
+	}
+	if !this.Reached.EqualVT(that.Reached) {
 		return false
 	}
 	return string(this.unknownFields) == string(that.unknownFields)
@@ -1471,6 +1475,16 @@ func (m *Particle) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
 	}
+	if m.Reached != nil {
+		size, err := m.Reached.MarshalToSizedBufferVT(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = protohelpers.EncodeVarint(dAtA, i, uint64(size))
+		i--
+		dAtA[i] = 0x3a
+	}
 	if m.StartTail != nil {
 		size, err := m.StartTail.MarshalToSizedBufferVT(dAtA[:i])
 		if err != nil {
@@ -2056,6 +2070,10 @@ func (m *Particle) SizeVT() (n int) {
 	}
 	if m.StartTail != nil {
 		l = m.StartTail.SizeVT()
+		n += 1 + l + protohelpers.SizeOfVarint(uint64(l))
+	}
+	if m.Reached != nil {
+		l = m.Reached.SizeVT()
 		n += 1 + l + protohelpers.SizeOfVarint(uint64(l))
 	}
 	n += len(m.unknownFields)
@@ -4025,6 +4043,42 @@ func (m *Particle) UnmarshalVT(dAtA []byte) error {
 				m.StartTail = &Node{}
 			}
 			if err := m.StartTail.UnmarshalVT(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 7:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Reached", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Reached == nil {
+				m.Reached = &Particle{}
+			}
+			if err := m.Reached.UnmarshalVT(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex
@@ -6546,6 +6600,42 @@ func (m *Particle) UnmarshalVTUnsafe(dAtA []byte) error {
 				m.StartTail = &Node{}
 			}
 			if err := m.StartTail.UnmarshalVTUnsafe(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 7:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Reached", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Reached == nil {
+				m.Reached = &Particle{}
+			}
+			if err := m.Reached.UnmarshalVTUnsafe(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex

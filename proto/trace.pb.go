@@ -39,7 +39,9 @@ type TraceHeader struct {
 	// Every message is among the events.
 	Deliveries bool `protobuf:"varint,9,opt,name=deliveries,proto3" json:"deliveries,omitempty"`
 	// All times are by one clock.
-	OneClock      bool `protobuf:"varint,10,opt,name=one_clock,json=oneClock,proto3" json:"one_clock,omitempty"`
+	OneClock bool `protobuf:"varint,10,opt,name=one_clock,json=oneClock,proto3" json:"one_clock,omitempty"`
+	// The run continues a relaxed one, which left the model at this action.
+	Diverged      *Violation `protobuf:"bytes,11,opt,name=diverged,proto3" json:"diverged,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -142,6 +144,13 @@ func (x *TraceHeader) GetOneClock() bool {
 		return x.OneClock
 	}
 	return false
+}
+
+func (x *TraceHeader) GetDiverged() *Violation {
+	if x != nil {
+		return x.Diverged
+	}
+	return nil
 }
 
 // TraceEvents is each block between the header and the end. The numbers that
@@ -324,7 +333,7 @@ var File_trace_proto protoreflect.FileDescriptor
 
 const file_trace_proto_rawDesc = "" +
 	"\n" +
-	"\vtrace.proto\x12\aamoebot\x1a\x0falgorithm.proto\x1a\vevent.proto\"\xdb\x02\n" +
+	"\vtrace.proto\x12\aamoebot\x1a\x0falgorithm.proto\x1a\vevent.proto\"\x8b\x03\n" +
 	"\vTraceHeader\x120\n" +
 	"\talgorithm\x18\x01 \x01(\v2\x12.amoebot.AlgorithmR\talgorithm\x12<\n" +
 	"\rconfiguration\x18\x02 \x01(\v2\x16.amoebot.ConfigurationR\rconfiguration\x12\x16\n" +
@@ -338,7 +347,8 @@ const file_trace_proto_rawDesc = "" +
 	"deliveries\x18\t \x01(\bR\n" +
 	"deliveries\x12\x1b\n" +
 	"\tone_clock\x18\n" +
-	" \x01(\bR\boneClock\"\xab\x01\n" +
+	" \x01(\bR\boneClock\x12.\n" +
+	"\bdiverged\x18\v \x01(\v2\x12.amoebot.ViolationR\bdiverged\"\xab\x01\n" +
 	"\vTraceEvents\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\fR\x06events\x12\x1c\n" +
 	"\tparticles\x18\x02 \x03(\x12R\tparticles\x12\x16\n" +
@@ -374,15 +384,17 @@ var file_trace_proto_goTypes = []any{
 	(*TraceEnd)(nil),      // 2: amoebot.TraceEnd
 	(*Algorithm)(nil),     // 3: amoebot.Algorithm
 	(*Configuration)(nil), // 4: amoebot.Configuration
+	(*Violation)(nil),     // 5: amoebot.Violation
 }
 var file_trace_proto_depIdxs = []int32{
 	3, // 0: amoebot.TraceHeader.algorithm:type_name -> amoebot.Algorithm
 	4, // 1: amoebot.TraceHeader.configuration:type_name -> amoebot.Configuration
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	5, // 2: amoebot.TraceHeader.diverged:type_name -> amoebot.Violation
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	3, // [3:3] is the sub-list for extension type_name
+	3, // [3:3] is the sub-list for extension extendee
+	0, // [0:3] is the sub-list for field type_name
 }
 
 func init() { file_trace_proto_init() }

@@ -34,6 +34,7 @@ func (m *TraceHeader) CloneVT() *TraceHeader {
 	r.Note = m.Note
 	r.Deliveries = m.Deliveries
 	r.OneClock = m.OneClock
+	r.Diverged = m.Diverged.CloneVT()
 	if rhs := m.Adversaries; rhs != nil {
 		tmpContainer := make([]string, len(rhs))
 		copy(tmpContainer, rhs)
@@ -157,6 +158,9 @@ func (this *TraceHeader) EqualVT(that *TraceHeader) bool {
 		return false
 	}
 	if this.OneClock != that.OneClock {
+		return false
+	}
+	if !this.Diverged.EqualVT(that.Diverged) {
 		return false
 	}
 	return string(this.unknownFields) == string(that.unknownFields)
@@ -293,6 +297,16 @@ func (m *TraceHeader) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 	if m.unknownFields != nil {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
+	}
+	if m.Diverged != nil {
+		size, err := m.Diverged.MarshalToSizedBufferVT(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = protohelpers.EncodeVarint(dAtA, i, uint64(size))
+		i--
+		dAtA[i] = 0x5a
 	}
 	if m.OneClock {
 		i--
@@ -635,6 +649,10 @@ func (m *TraceHeader) SizeVT() (n int) {
 	}
 	if m.OneClock {
 		n += 2
+	}
+	if m.Diverged != nil {
+		l = m.Diverged.SizeVT()
+		n += 1 + l + protohelpers.SizeOfVarint(uint64(l))
 	}
 	n += len(m.unknownFields)
 	return n
@@ -1024,6 +1042,42 @@ func (m *TraceHeader) UnmarshalVT(dAtA []byte) error {
 				}
 			}
 			m.OneClock = bool(v != 0)
+		case 11:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Diverged", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Diverged == nil {
+				m.Diverged = &Violation{}
+			}
+			if err := m.Diverged.UnmarshalVT(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -2005,6 +2059,42 @@ func (m *TraceHeader) UnmarshalVTUnsafe(dAtA []byte) error {
 				}
 			}
 			m.OneClock = bool(v != 0)
+		case 11:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Diverged", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return protohelpers.ErrInvalidLength
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Diverged == nil {
+				m.Diverged = &Violation{}
+			}
+			if err := m.Diverged.UnmarshalVTUnsafe(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])

@@ -19,7 +19,7 @@ func (c *cli) register(algorithms []particle.Algorithm) error {
 		if slices.Contains(c.algorithmNames(), p.Name) {
 			return usage("two algorithms are named %q", p.Name)
 		}
-		c.programs = append(c.programs, p)
+		c.programs = append(c.programs, p.Under(c.watch))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/check"
 )
 
@@ -84,7 +85,7 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 }
 
 func (k *checker) search(ctx context.Context) (*check.Result, error) {
-	k.config.MaxMemory = uint64(k.megabytes) << 20
+	k.config.MaxMemory = min(uint64(k.megabytes)<<20, run.Room())
 	// The limit counts what is in use; this keeps garbage from doubling it.
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(k.config.MaxMemory) + 32<<20))
 	bar := k.newProgress(-1)
@@ -105,6 +106,8 @@ func (k *checker) print(r checkReport) error {
 		fmt.Fprintln(&b, " ", size)
 	}
 	switch {
+	case r.Failure == nil && len(r.Violations) > 0:
+		fmt.Fprintf(&b, "FAILED %s: %s\n", r.Violations[0].Check, r.Violations[0].Message)
 	case r.Failure != nil:
 		fmt.Fprintf(&b, "FAILED %s: %s\n", r.Failure.Violation.Check, r.Failure.Violation.Message)
 		if r.Shortest {

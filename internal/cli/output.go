@@ -3,12 +3,9 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-
-	"github.com/amoebot-emu/amoebot/internal/trace/export"
 )
 
 // checkOutput refuses, before any work is done, a file that cannot be written or
@@ -43,10 +40,10 @@ func checkOutput(name string, others ...string) error {
 	return os.Remove(name)
 }
 
-// warn tells the user of things that do not stop the command.
+// warn tells the user of things that do not stop the command, once each.
 func (c *cli) warn(warnings ...string) {
 	for _, text := range warnings {
-		fmt.Fprintln(c.stderr, "warning:", export.Printable(text))
+		c.watch.Warn(text, text)
 	}
 }
 

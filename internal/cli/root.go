@@ -11,14 +11,18 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/trace/export"
 	"github.com/amoebot-emu/amoebot/particle"
 )
 
@@ -62,13 +66,16 @@ func Main(algorithms []particle.Algorithm) {
 	go func() {
 		<-signals
 		cancel(errInterrupted)
-		// A command may be stuck in an action that never returns.
+		// A command may be stuck, say in writing to a pipe that nobody reads.
 		select {
 		case <-signals:
 		case <-time.After(10 * time.Second):
 		}
 		os.Exit(statusInterrupted)
 	}()
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(int64(run.Room())) // so that garbage does not end a run that fits
+	}
 	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, algorithms))
 }
 
@@ -78,10 +85,14 @@ type cli struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	ctx            context.Context // done on Ctrl-C
+	// watch follows the programs, and prints all warnings.
+	watch       *guard.Watch
+	printedJSON atomic.Bool
 }
 
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, algorithms []particle.Algorithm) int {
 	c := &cli{stdin: stdin, stdout: stdout, stderr: stderr, ctx: ctx}
+	c.watch = guard.NewWatch(func(warning string) { fmt.Fprintln(stderr, "warning:", export.Printable(warning)) })
 	root := &cobra.Command{
 		Use:           "amoebot",
 		Short:         "A distributed emulator for programmable matter",
@@ -98,7 +109,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		body := cmd.RunE
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			begun = true
-			return body(cmd, args)
+			return c.supervise(cmd, args, body)
 		}
 		c.complete(cmd)
 		root.AddCommand(cmd)
@@ -119,6 +130,8 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		return statusFailed
 	case errors.Is(err, errInterrupted), errors.Is(err, context.Canceled):
 		return statusInterrupted
+	case run.Failure(err) != nil:
+		return statusFailed
 	case !begun, errors.As(err, new(run.BadInput)):
 		return statusUsage
 	}
@@ -128,6 +141,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 func usage(format string, args ...any) error { return run.Bad(fmt.Errorf(format, args...)) }
 
 func (c *cli) printJSON(v any) error {
+	c.printedJSON.Store(true)
 	e := json.NewEncoder(c.stdout)
 	e.SetEscapeHTML(false)
 	return e.Encode(v)

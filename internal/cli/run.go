@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -94,9 +95,6 @@ func (r *runner) configure(parts []runPart) (err error) {
 	if c.Relaxed, err = parseAtomicity(r.atomicity); err != nil {
 		return err
 	}
-	if c.Timeout < 0 {
-		return usage("--timeout %v is negative", c.Timeout)
-	}
 	r.files = []string{r.start.input, r.start.graph}
 	for _, p := range parts {
 		if p.restore != nil {
@@ -110,6 +108,9 @@ func (r *runner) configure(parts []runPart) (err error) {
 			return err
 		}
 		c.Seed = r.seed()
+		if err := c.Fits(r.start.size(), 1); err != nil {
+			return err
+		}
 		if c.Shape, c.Graph, err = r.start.load(r.cli, c.Seed); err != nil {
 			return err
 		}
@@ -117,11 +118,17 @@ func (r *runner) configure(parts []runPart) (err error) {
 			return err
 		}
 	}
-	return c.Validate()
+	return cmp.Or(c.Validate(), c.Fits(c.World.N(), 1))
 }
 
 func (r *runner) execute(ctx context.Context, parts []runPart) error {
-	err := r.configure(parts)
+	if r.config.Timeout < 0 {
+		return usage("--timeout %v is negative", r.config.Timeout)
+	}
+	abandoned, err := r.config.SetUp(ctx, r.watch, func() error { return r.configure(parts) })
+	if abandoned {
+		return err
+	}
 	if r.replayed != nil {
 		defer r.replayed.Close()
 	}

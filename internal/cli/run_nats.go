@@ -15,7 +15,14 @@ func natsPart(r *runner) runPart {
 	processes := r.flags.Int("processes", 0, "start `K` local host processes; as many as there are particles gives each its own")
 	r.flags.DurationVar(&o.Wait, "wait", nats.DefaultWait, "how long to wait for each further host")
 	r.flags.DurationVar(&o.Patience, "patience", nats.DefaultPatience, "how long a host or the server may stay out of reach before the run ends")
-	return runPart{prepare: func(context.Context) (err error) {
+	// The memory that a start needs depends on where its particles go.
+	restore := func() error {
+		if r.flags.Changed("processes") {
+			o.Hosts, o.Launch = *processes, r.launcher(*processes)
+		}
+		return nil
+	}
+	return runPart{restore: restore, prepare: func(context.Context) (err error) {
 		if r.config.Engine != "nats" {
 			for _, flag := range []string{access.given(), "hosts", "processes", "wait", "patience"} {
 				if r.flags.Changed(flag) {
@@ -27,9 +34,7 @@ func natsPart(r *runner) runPart {
 		if o.Access, err = access.access(); err != nil {
 			return err
 		}
-		if o.Log = r.logger(slog.LevelInfo); r.flags.Changed("processes") {
-			o.Hosts, o.Launch = *processes, r.launcher(*processes)
-		}
+		o.Log = r.logger(slog.LevelInfo)
 		return r.checkCluster()
 	}}
 }

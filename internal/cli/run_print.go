@@ -14,7 +14,7 @@ import (
 
 // printFailure gives --json its object for a run that the infrastructure kept from starting.
 func (r *runner) printFailure(err error) error {
-	if !r.json || r.config.World == nil || errors.As(err, new(run.BadInput)) {
+	if !r.json || r.config.World == nil || errors.As(err, new(run.BadInput)) || run.Failure(err) != nil {
 		return nil
 	}
 	return r.printResult(r.config.NotStarted(err))
@@ -23,10 +23,12 @@ func (r *runner) printFailure(err error) error {
 func (r *runner) printResult(result *run.Result) error {
 	r.warn(result.Warnings...)
 	if r.json {
+		particles := result.Particles() // their states may bring warnings
+		result.Warnings = r.watch.Warnings()
 		return r.printJSON(struct {
 			*run.Result
 			Particles []run.Particle `json:"particles"`
-		}{result, result.Particles()})
+		}{result, particles})
 	}
 	var b bytes.Buffer
 	row := func(label, format string, args ...any) {
@@ -51,6 +53,9 @@ func (r *runner) printResult(result *run.Result) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(result.Metrics)) {
 		row(name, "%g", result.Metrics[name])
+	}
+	if result.Faults > 0 {
+		row("faults", "%d overwritten memories, which the model rules out", result.Faults)
 	}
 	if result.Diverged != nil {
 		row("relaxed", "%s", result.Diverged.Message)

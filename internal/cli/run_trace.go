@@ -61,8 +61,8 @@ func (r *runner) replay(name string) error {
 		return err
 	}
 	r.replayed = in
-	warning, err := r.config.Replay(in, r.programs)
-	r.warnOfTrace(name, warning)
+	warnings, err := r.config.Replay(in, r.programs)
+	r.warnOfTrace(name, warnings...)
 	if err == nil {
 		err = r.checkRecorded(r.config.Program.Name)
 	}
@@ -96,7 +96,7 @@ func (r *runner) resumeFrom(name string, in io.ReadSeeker) error {
 		return err
 	}
 	r.warnOfTrace(name, p.Reader.Warning())
-	warning, err := r.config.Resume(p, in)
-	r.warnOfTrace(name, warning)
+	warnings, err := r.config.Resume(p, in)
+	r.warnOfTrace(name, warnings...)
 	return err
 }

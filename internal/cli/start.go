@@ -30,6 +30,14 @@ func newStartFlags(flags *pflag.FlagSet) *startFlags {
 	return s
 }
 
+// size returns the number of particles if it is known before they are loaded, and else 0.
+func (s *startFlags) size() int {
+	if s.flags.Changed("input") || s.flags.Changed("graph") || s.n > topology.MaxParticles {
+		return 0
+	}
+	return s.n
+}
+
 // load returns a shape or a graph.
 func (s *startFlags) load(c *cli, seed uint64) (shape topology.Shape, graph *topology.Graph, err error) {
 	if err := exclude(s.flags, "input", "particles", "shape", "holes", "graph"); err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/stress"
@@ -98,8 +99,9 @@ func (s *stresser) configure(algorithm string) (err error) {
 // stressReport adds the first failure to the totals.
 type stressReport struct {
 	*stress.Result
-	First *firstFailure `json:"first_failure"`
-	Error string        `json:"error,omitempty"`
+	First  *firstFailure `json:"first_failure"`
+	Error  string        `json:"error,omitempty"`
+	failed bool          // the error is the algorithm's
 }
 
 type firstFailure struct {
@@ -127,6 +129,7 @@ func (s *stresser) execute(ctx context.Context, algorithm string) error {
 	if bar.clear(); result == nil {
 		return err
 	}
+	s.warn(result.Warnings...)
 	report := stressReport{Result: result}
 	if result.First != nil {
 		var unsaved error
@@ -134,7 +137,7 @@ func (s *stresser) execute(ctx context.Context, algorithm string) error {
 		err = errors.Join(err, unsaved)
 	}
 	if err != nil {
-		report.Error = err.Error()
+		report.Error, report.failed = err.Error(), run.Failure(err) != nil
 	}
 	if err := errors.Join(err, s.print(report)); err != nil || result.OK {
 		return err
@@ -172,11 +175,13 @@ func (s *stresser) print(r stressReport) error {
 		fmt.Fprintf(&b, "FAILED %s\n  in run %d, after %s: %s\n", describeViolation(f.Violation), f.Run, counted(f.Actions, "action"), f.Command)
 		if f.Shrunk != nil {
 			f.Shrunk.print(&b, "Shrunk to")
-		} else {
+		} else if f.Violation.Check != action.Repeatable {
 			fmt.Fprintf(&b, "The run is too long to shrink and save, or does not repeat.\nReproduce: %s\n", f.Command)
 		}
 	case r.OK:
 		fmt.Fprintln(&b, "ok: no failure")
+	case r.failed:
+		fmt.Fprintln(&b, "FAILED:", r.Error)
 	default:
 		fmt.Fprintln(&b, "NOT FINISHED: no failure so far")
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -129,12 +130,16 @@ func (t *tracer) file(ctx context.Context) error {
 }
 
 func (t *tracer) open(in io.Reader) (*query.Log, error) {
-	r, err := trace.NewReader(in)
+	r, program, reason, err := trace.Narrator(in, t.programs)
 	if err != nil {
 		return nil, aboutTrace(t.name, err)
 	}
-	log, err := query.NewLog(r, t.programs)
+	if errors.Is(reason, trace.ErrChanged) {
+		t.warnOfTrace(t.name, reason.Error()+", so states, tokens and notes are left out")
+	}
+	log, err := query.NewLog(r, program)
 	if err == nil {
+		log.Warn = func(warning string) { t.warnOfTrace(t.name, warning) }
 		err = t.filter.Check(log.World.Program, r.N())
 	}
 	if err == nil && t.filter.Time != nil && !trace.HasMessages(r.Header) {

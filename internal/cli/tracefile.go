@@ -17,9 +17,11 @@ func aboutTrace(name string, err error) error {
 	return usage("%s: %w", name, err)
 }
 
-func (c *cli) warnOfTrace(name, warning string) {
-	if warning != "" {
-		c.warn(name + ": " + warning)
+func (c *cli) warnOfTrace(name string, warnings ...string) {
+	for _, warning := range warnings {
+		if warning != "" {
+			c.warn(name + ": " + warning)
+		}
 	}
 }
 

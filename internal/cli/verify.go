@@ -67,6 +67,9 @@ func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	for _, found := range v.Violations {
 		fmt.Fprintln(&b, "FAILED", export.Printable(describeViolation(found)))
 	}
+	for _, gap := range v.Gaps {
+		fmt.Fprintf(&b, "Note: %s.\n", gap)
+	}
 	switch {
 	case p.Recorded:
 		fmt.Fprintln(&b, "That is the run's own report; the replay finds no failed check before it.")

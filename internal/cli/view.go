@@ -71,17 +71,13 @@ func viewCommand(c *cli) *cobra.Command {
 }
 
 func (c *cli) recordingOf(ctx context.Context, name string, in io.Reader) (*viewer.Recording, error) {
-	r, err := trace.NewReader(in)
-	if err != nil {
-		return nil, aboutTrace(name, err)
-	}
 	bar := c.newProgress(-1)
 	defer bar.clear()
-	recording, err := viewer.Read(ctx, r, viewer.ReadOptions{
+	recording, err := viewer.Read(ctx, in, viewer.ReadOptions{
 		Programs: c.programs,
 		Source:   filepath.Base(name),
 		Warn:     func(warning string) { c.warnOfTrace(name, warning) },
-		Progress: func() {
+		Progress: func(r *trace.Reader) {
 			bar.set(r.Offset(), func() string { return fmt.Sprintf("%d events read", r.Counts.Events) })
 		},
 	})

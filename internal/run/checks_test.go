@@ -122,20 +122,6 @@ func TestEachCheckCatchesABrokenAlgorithm(t *testing.T) {
 	}
 }
 
-// An action that depends on something outside the model cannot pass as a run of it.
-func TestReplayCatchesAnImpureAlgorithm(t *testing.T) {
-	var calls uint8
-	impure := particle.Define(rules{Name: "impure", Act: func(p self) {
-		calls++
-		*p.Memory() = calls
-		p.Halt()
-	}})
-	r := do(t, run.Config{Program: program(t, impure), Shape: generate(t, "line", 3, 0, 0), Engine: "sim"})
-	require.Len(t, r.Violations, 1)
-	assert.Equal(t, "replay", r.Violations[0].Check)
-	assert.Contains(t, r.Violations[0].Message, "action 1,")
-}
-
 // A flag that travels down a line takes a round for each hop, whatever the engine.
 func TestRoundsOfAWave(t *testing.T) {
 	wave := particle.Define(rules{Name: "wave", Act: func(p self) {

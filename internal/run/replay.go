@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,23 +17,23 @@ import (
 
 // Replay makes c take the actions of the trace in again, in their order and with
 // their coins. in must stay open until the run is over. The algorithm may have
-// changed since, even in its memories; the warning then says what is compared.
-func (c *Config) Replay(in io.Reader, programs []*action.Program) (warning string, err error) {
+// changed since, even in its memories. The warnings say what the result will not cover.
+func (c *Config) Replay(in io.Reader, programs []*action.Program) (warnings []string, err error) {
 	r, err := trace.NewReader(in)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	recorded := r.Header.Algorithm
 	at := slices.IndexFunc(programs, func(p *action.Program) bool { return p.Name == recorded.GetName() })
 	if at < 0 {
-		return "", fmt.Errorf("this program does not have the algorithm %q", recorded.GetName())
+		return nil, fmt.Errorf("this program does not have the algorithm %q", recorded.GetName())
 	}
 	p := programs[at]
 	if recorded.GetGivenLeader() && p.Given != nil {
 		p = p.Given
 	}
 	if !p.Signature().EqualVT(recorded) {
-		warning = "the memories of " + p.Name + " have changed since; only the fields that both versions have are compared"
+		warnings = append(warnings, "the memories of "+p.Name+" have changed since; only the fields that both versions have are compared")
 	}
 	c.recording = &recording{reader: r, translation: newTranslation(r.Program, p)}
 	start, err := c.recording.configuration(r.Header.Configuration)
@@ -40,10 +41,13 @@ func (c *Config) Replay(in io.Reader, programs []*action.Program) (warning strin
 		c.World, err = model.Restore(p, start)
 	}
 	if err != nil {
-		return "", fmt.Errorf("the trace starts from no valid configuration: %w", err)
+		return nil, fmt.Errorf("the trace starts from no valid configuration: %w", err)
+	}
+	if r.Header.Diverged != nil {
+		return nil, errors.New("it continues a relaxed run that had left the model, so it cannot be replayed with atomic actions")
 	}
 	c.Program, c.Seed = p, c.World.Seed
-	return warning, nil
+	return append(warnings, trace.StartGaps(r.Header, c.World)...), nil
 }
 
 // recording is the director of a replay.
@@ -51,6 +55,8 @@ type recording struct {
 	translation
 	reader   *trace.Reader
 	observer *observer.Observer
+	// failed is the check that the recorded run failed, once it has been read.
+	failed string
 }
 
 // Next implements engine.Director.
@@ -65,6 +71,8 @@ func (r *recording) Next() (engine.Turn, bool) {
 			return engine.Turn{}, false
 		case e.Action != nil:
 			return r.turnOf(e.Action)
+		case e.Violation != nil:
+			r.failed = e.Violation.Check
 		case len(e.Fault.GetMemory()) > 0:
 			i := int(e.Fault.Particle)
 			return engine.Turn{Particle: i, Memory: r.memory.overlay(r.observer.World.Memory(i), e.Fault.Memory)}, true
@@ -81,21 +89,31 @@ func (r *recording) turnOf(a *pb.Action) (engine.Turn, bool) {
 		}
 		now = "does [" + w.Program.DescribeAction(step.Record(0)) + "]"
 	}
-	cause := "the algorithm has changed"
+	cause := action.Changed
 	if r.reader.Header.Relaxed {
 		cause = "the trace is of a relaxed run, whose actions may be on stale copies"
 	}
-	o.Fail("as-recorded", []int{i}, "action %d is not taken as recorded, so %s: particle %d did [%s], and now %s",
-		o.Actions+1, cause, i, r.reader.Program.DescribeAction(a), now)
+	o.Fail("as-recorded", []int{i}, "%s: action %d is not taken as recorded: particle %d did [%s], and now %s",
+		cause, o.Actions+1, i, r.reader.Program.DescribeAction(a), now)
 	return engine.Turn{}, false
 }
 
 // end fails a run that could go on, since the trace says nothing of how it would end.
 func (r *recording) end() {
-	o := r.observer
+	o, outcome := r.observer, "break no check"
+	switch flaw := cmp.Or(r.reader.Miscount(), r.reader.Warning()); {
+	case flaw != "":
+		outcome += " (" + flaw + ")"
+	case r.failed == "livelock":
+		outcome = "no replay can tell whether they are still a livelock (use check)"
+	case r.failed == "replay" || r.failed == action.Repeatable:
+		outcome = "the action that failed the check " + r.failed + " is not among them"
+	case r.failed != "" && r.failed != "limit":
+		outcome = "no longer fail the check " + r.failed
+	}
 	for i := range o.World.N() {
 		if o.World.Enabled(i) {
-			o.Fail("limit", []int{i}, "all %d recorded actions are taken and break no check, but the run has not ended: particle %d can still act", o.Actions, i)
+			o.Fail("limit", []int{i}, "all %d recorded actions are taken and %s, but the run has not ended: particle %d can still act", o.Actions, outcome, i)
 			return
 		}
 	}

@@ -32,11 +32,11 @@ func recorded(t *testing.T, c run.Config) (*run.Result, []byte) {
 	return r, data
 }
 
-func replayOf(t *testing.T, data []byte, a particle.Algorithm, engine string, adversaries ...string) (c run.Config, warning string) {
+func replayOf(t *testing.T, data []byte, a particle.Algorithm, engine string, adversaries ...string) (c run.Config, warnings []string) {
 	c = run.Config{Engine: engine, Adversaries: adversaries}
-	warning, err := c.Replay(bytes.NewReader(data), []*action.Program{program(t, a)})
+	warnings, err := c.Replay(bytes.NewReader(data), []*action.Program{program(t, a)})
 	require.NoError(t, err)
-	return c, warning
+	return c, warnings
 }
 
 func requireReplaysAlike(t *testing.T, engine string, seeds uint64) {
@@ -95,7 +95,7 @@ func TestReplayNamesTheActionThatHasChanged(t *testing.T) {
 		c, warning := replayOf(t, data, counting(2, 4), engine)
 		r := do(t, c)
 		assert.Empty(t, warning)
-		assert.Equal(t, []observer.Violation{{Check: "as-recorded", Particles: []int32{0}, Message: "action 5 is not taken as recorded, so the algorithm has changed: " +
+		assert.Equal(t, []observer.Violation{{Check: "as-recorded", Particles: []int32{0}, Message: action.Changed + ": action 5 is not taken as recorded: " +
 			"particle 0 did [memory {Steps=3}, own slot 0 {value=3}], and now does [memory {Steps=4}, own slot 0 {value=4}, halts]"}}, r.Violations)
 	}
 }
@@ -113,7 +113,7 @@ func TestReplayComparesTheFieldsThatARepairHasKept(t *testing.T) {
 		}})
 	}
 	c, warning := replayOf(t, data, wider(4), "sim")
-	assert.Contains(t, warning, "only the fields that both versions have")
+	assert.Contains(t, warning[0], "only the fields that both versions have")
 	pass(t, c)
 	c, _ = replayOf(t, data, wider(2), "sim")
 	assert.Equal(t, "as-recorded", do(t, c).Violations[0].Check, "it leaves out a recorded write")

@@ -25,6 +25,8 @@ type Result struct {
 	Messages    uint64               `json:"messages"`
 	Rounds      *uint64              `json:"rounds"`
 	Seconds     float64              `json:"seconds"`
+	// Faults counts the memories that an adversary overwrote, which the model rules out.
+	Faults uint64 `json:"faults,omitempty"`
 	// Diverged is the first action of a relaxed run that the model would not take.
 	Diverged *observer.Violation `json:"diverged,omitempty"`
 	Metrics  map[string]float64  `json:"metrics,omitempty"`
@@ -60,7 +62,7 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 	w := o.World
 	r := &Result{
 		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{},
-		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(),
+		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), Faults: o.Overwrites,
 		Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
 		replayed: c.Engine != "model" && !c.Relaxed,
 	}

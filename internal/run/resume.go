@@ -5,32 +5,38 @@ import (
 	"io"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
-	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/trace"
+	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 // Resume makes c continue a trace from its last action that broke no check. p is
 // the finished replay of the trace in. If the recorded run failed, Resume reads in
-// again to stop one action earlier, and says so in the warning.
-func (c *Config) Resume(p *trace.Replay, in io.ReadSeeker) (warning string, err error) {
-	w := p.World
+// again to stop one action earlier. c.Relaxed must be set by now. The warnings
+// say what the result will not cover.
+func (c *Config) Resume(p *trace.Replay, in io.ReadSeeker) (warnings []string, err error) {
 	switch v := p.Violation; {
 	case v == nil || v.Check == "limit":
 	case !p.Recorded && (v.Check == "replay" || v.Check == "causality" || v.Check == "complete"):
-		return "", errors.New("it fails verification, so it cannot be resumed: " + v.Message)
+		return nil, errors.New("it fails verification, so it cannot be resumed: " + v.Message)
 	default:
-		warning = "its run failed the check " + v.Check + "; continuing from before the last action"
-		if w, err = worldAfter(max(p.Actions, 1)-1, w.Program, in); err != nil {
-			return warning, err
+		warnings = append(warnings, "its run failed the check "+v.Check+"; continuing from before the last action")
+		if p, err = replayUpTo(max(p.Actions, 1)-1, p.World.Program, in); err != nil {
+			return warnings, err
 		}
 	}
-	c.World, c.Program, c.Seed = w, w.Program, w.Seed
-	return warning, nil
+	if p.Diverged != nil && !c.Relaxed {
+		return nil, errors.New("its relaxed run has left the model, so only --atomicity relaxed can continue it: " + p.Diverged.Message)
+	}
+	c.World, c.Program, c.Seed, c.diverged = p.World, p.World.Program, p.World.Seed, p.Diverged
+	if v := p.Diverged; v != nil && p.Reader.Header.Diverged == nil {
+		c.diverged = &pb.Violation{Check: v.Check, Particles: v.Particles, Message: "before the run was resumed, " + v.Message}
+	}
+	return append(warnings, p.Gaps()...), nil
 }
 
-// worldAfter replays so many actions from the beginning of the trace in.
-func worldAfter(actions uint64, program *action.Program, in io.ReadSeeker) (*model.World, error) {
+// replayUpTo replays so many actions from the beginning of the trace in.
+func replayUpTo(actions uint64, program *action.Program, in io.ReadSeeker) (*trace.Replay, error) {
 	if _, err := in.Seek(0, io.SeekStart); err != nil {
 		return nil, err
 	}
@@ -47,5 +53,5 @@ func worldAfter(actions uint64, program *action.Program, in io.ReadSeeker) (*mod
 			return nil, err
 		}
 	}
-	return p.World, nil
+	return p, nil
 }

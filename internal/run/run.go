@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/core/suggest"
@@ -17,6 +18,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/nats"
 	"github.com/amoebot-emu/amoebot/internal/engine/sequential"
 	"github.com/amoebot-emu/amoebot/internal/engine/sim"
+	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -49,6 +51,8 @@ type Config struct {
 	Tick func(*observer.Observer)
 
 	recording *recording // set by Replay
+	// diverged is set by Resume, if the run so far has left the model.
+	diverged *pb.Violation
 }
 
 // BadInput marks an error as the user's to mend. Any other is the infrastructure's.
@@ -56,12 +60,40 @@ type BadInput struct{ error }
 
 func (e BadInput) Unwrap() error { return e.error }
 
-// Bad returns err as bad input, or nil.
+// Bad returns err as bad input, unless it is nil or a Failure.
 func Bad(err error) error {
-	if err == nil {
-		return nil
+	if err == nil || Failure(err) != nil {
+		return err
 	}
 	return BadInput{err}
+}
+
+// Failure returns the failed check that err stands for, or nil. It is for what goes
+// wrong with an algorithm where there is no Result to say so.
+func Failure(err error) *observer.Violation {
+	v := &observer.Violation{Check: "limit", Message: ErrTimeUp.Error(), Particles: []int32{}}
+	fault, ok := errors.AsType[guard.Fault](err)
+	switch {
+	case errors.Is(err, ErrTimeUp):
+		return v
+	case !ok:
+		return nil
+	case fault.Culprit() != guard.Nobody:
+		v.Particles = append(v.Particles, int32(fault.Culprit()))
+	}
+	if hang, ok := fault.(*guard.Hang); ok {
+		v.Seed = hang.Seed
+	}
+	v.Check, v.Message = "algorithm", fault.Error()
+	return v
+}
+
+// program returns what runs.
+func (c *Config) program() *action.Program {
+	if c.GivenLeader && c.Program.Given != nil {
+		return c.Program.Given
+	}
+	return c.Program
 }
 
 // Start returns the world that the run starts from.
@@ -69,11 +101,10 @@ func (c *Config) Start() (w *model.World, err error) {
 	if c.World != nil {
 		return c.World, nil
 	}
-	p := c.Program
-	if c.GivenLeader && p.Given != nil {
-		p = p.Given
+	if err := c.Fits(len(c.Shape), 1); err != nil {
+		return nil, err
 	}
-	if c.Graph != nil {
+	if p := c.program(); c.Graph != nil {
 		w, err = model.NewGraph(p, *c.Graph, c.Seed)
 	} else {
 		w, err = model.New(p, c.Shape, c.Seed)
@@ -128,7 +159,8 @@ func (c *Config) checkReplay() error {
 
 // Run runs c. A failed check is not an error but part of the result. Reaching the
 // Timeout or ctx's deadline is a failed check; when ctx is cancelled, the error
-// is its cause. There is a result, perhaps beside an error, once the run has begun.
+// is its cause. There is a result, perhaps beside an error, once the run has begun,
+// unless a function of the algorithm hangs: that error is a Failure.
 func Run(ctx context.Context, c Config) (*Result, error) {
 	if c.Timeout > 0 {
 		var cancel context.CancelFunc
@@ -143,9 +175,22 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	var (
+		result *Result
+		failed error
+		watch  = w.Program.Watch
+	)
+	if hang := watch.Await(ctx, guard.Patience, func() { result, failed = c.carryOut(ctx, w, set) }); hang != nil {
+		return nil, Blame(ctx, hang)
+	}
+	return result, failed
+}
+
+func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set) (r *Result, err error) {
 	o := observer.New(w, observer.Options{
 		Relaxed: c.Relaxed, RecordedCoins: c.recording != nil, NoRounds: c.NoRounds, MaxActions: c.MaxActions, Sinks: c.Sinks,
 	})
+	o.Diverged = c.diverged
 	job := &engine.Job{Observer: o, Adversaries: set, Specs: c.Adversaries, Relaxed: c.Relaxed, Deliveries: c.Deliveries}
 	if c.recording != nil {
 		c.recording.observer, job.Director = o, c.recording
@@ -166,15 +211,32 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		if err != nil && o.Actions == 0 {
 			return nil, err
 		}
+		if hang := findHang(ctx, o, c.NATS.Hosts > 0); hang != nil {
+			return nil, Blame(ctx, hang)
+		}
 	}
 	if err == nil {
 		err = conclude(ctx, o, out)
 	}
-	r := newResult(c, o, out, err)
+	r = newResult(c, o, out, err)
 	if o.DeclinedByChance > 0 && job.Director == nil && !c.Relaxed {
 		r.Warnings = append(r.Warnings, handoverBias)
 	}
+	r.Warnings = MergeWarnings(r.Warnings, w.Program.Watch.Warnings())
 	return r, err
+}
+
+// findHang looks for an action that has kept a run on nats from ending in time. The
+// engine does not wait for its particles, so it ends all the same.
+func findHang(ctx context.Context, o *observer.Observer, onHosts bool) error {
+	if !errors.Is(ctx.Err(), context.DeadlineExceeded) || o.Stopped() {
+		return nil
+	}
+	// An action that hangs in another process does so here too, where it can be seen.
+	for i := 0; onHosts && o.World.Program.Watch != nil && i < o.World.N(); i++ {
+		o.World.Try(i)
+	}
+	return o.World.Program.Watch.Settle()
 }
 
 // handoverBias is the one way in which coins can be unfair; docs/architecture.md gives its size.

@@ -16,7 +16,7 @@ type Trace struct{ writer *trace.Writer }
 func (c *Config) Record(name, from string) (*Trace, error) {
 	h := trace.NewHeader(c.World, c.Engine)
 	h.Adversaries, h.Relaxed, h.Deliveries = c.Adversaries, c.Relaxed, true
-	h.OneClock = c.NATS.Hosts == 0
+	h.OneClock, h.Diverged = c.NATS.Hosts == 0, c.diverged
 	if c.Engine == "nats" {
 		c.NATS.RunID = cmp.Or(c.NATS.RunID, nats.NewRunID())
 		h.Run = c.NATS.RunID
@@ -24,7 +24,7 @@ func (c *Config) Record(name, from string) (*Trace, error) {
 	if c.recording != nil {
 		h.Note, h.RecordedCoins = "a replay of "+from, true
 	} else if from != "" {
-		h.Note = "resumed from " + from
+		h.Note = trace.ResumedFrom + from
 	}
 	w, err := trace.Create(name, h)
 	if err != nil {
@@ -37,7 +37,7 @@ func (c *Config) Record(name, from string) (*Trace, error) {
 // Close ends the trace with how the run ended; result is nil if it never began.
 func (t *Trace) Close(result *Result) error {
 	if result == nil {
-		return t.writer.Close("it could not start")
+		return t.writer.Close("it could not start, or was given up")
 	}
 	return t.writer.Close(result.Error)
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/trace"
@@ -41,7 +40,7 @@ func TestTracesOfChaosVerify(t *testing.T) {
 
 		r, err = trace.NewReader(&file)
 		require.NoError(t, err)
-		log, err := query.NewLog(r, []*action.Program{c.Program})
+		log, err := query.NewLog(r, c.Program)
 		require.NoError(t, err)
 		require.NoError(t, log.Each(t.Context(), func(*query.Entry) error { return nil }))
 		require.True(t, result.World.Configuration().EqualVT(log.World.Configuration()), "seed %d", seed)

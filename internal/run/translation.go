@@ -74,7 +74,10 @@ func (c commonFields) all(recorded []byte, count int) (out []byte, err error) {
 func (t translation) configuration(recorded *pb.Configuration) (*pb.Configuration, error) {
 	c := recorded.CloneVT()
 	for _, p := range c.Particles {
-		if s := p.State; s != nil {
+		for _, s := range []*pb.State{p.State, p.Reached.GetState()} {
+			if s == nil {
+				continue
+			}
 			memory, err1 := t.memory.all(s.Memory, 1)
 			slots, err2 := t.slot.all(s.Slots, action.Ports)
 			if err := errors.Join(err1, err2); err != nil {

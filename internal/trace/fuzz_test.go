@@ -29,7 +29,9 @@ func use(t *testing.T, file []byte, program *action.Program) {
 	if p, err := trace.NewReplay(open(), found, observer.Options{}); err == nil && p.Run(t.Context()) == nil {
 		require.LessOrEqual(t, p.Actions, p.Reader.Counts.Actions)
 	}
-	log, err := query.NewLog(open(), []*action.Program{program})
+	r, narrator, _, err := trace.Narrator(bytes.NewReader(file), []*action.Program{program})
+	require.NoError(t, err)
+	log, err := query.NewLog(r, narrator)
 	if err != nil {
 		return
 	}

@@ -23,9 +23,11 @@ type Replay struct {
 	// Progress, if set, is called now and then by Run.
 	Progress func()
 
-	rules bool
-	order *order
-	done  bool
+	// startGaps are those of the header.
+	startGaps []string
+	rules     bool
+	order     *order
+	done      bool
 }
 
 // NewReplay starts a replay of r, which must be at its first event. program is
@@ -41,7 +43,9 @@ func NewReplay(r *Reader, program *action.Program, options observer.Options) (*R
 	if err != nil {
 		return nil, fmt.Errorf("the trace starts from no valid configuration: %w", err)
 	}
-	p.Observer = observer.New(w, options)
+	options.Stored = true
+	p.startGaps, p.Observer = StartGaps(h, w), observer.New(w, options)
+	p.Diverged = h.Diverged
 	if p.rules {
 		p.order = newOrder(h, w)
 	}
@@ -54,7 +58,7 @@ func StartReplay(in io.Reader, programs []*action.Program) (*Replay, error) {
 	if err != nil {
 		return nil, err
 	}
-	program, err := action.Find(programs, r.Header.Algorithm)
+	program, err := find(programs, r.Header)
 	if err != nil {
 		return nil, fmt.Errorf("%w; use the program that recorded the trace", err)
 	}
@@ -125,6 +129,9 @@ func (p *Replay) outOfOrder(e *pb.Event, i int32, wrong string) {
 	p.Fail("causality", who, "event %d (%s) is out of order: %s", p.Reader.Counts.Events, what, wrong)
 }
 
+// foundOnlyLive are the checks whose failure a replay of the same algorithm may not find again.
+var foundOnlyLive = []string{"limit", "livelock", "replay", "as-recorded", "no-collision", "algorithm", action.Repeatable}
+
 // confirm takes a violation that the replay has not found by itself. If it is
 // one that shows only at rest, the replay can still find it.
 func (p *Replay) confirm(e *pb.Event) {
@@ -134,6 +141,10 @@ func (p *Replay) confirm(e *pb.Event) {
 		p.Finish()
 	}
 	p.Recorded = !p.Stopped()
+	if p.Recorded && p.rules && p.Diverged == nil && !slices.Contains(foundOnlyLive, name) {
+		e = &pb.Event{Violation: e.Violation.CloneVT()}
+		e.Violation.Message = action.Changed + ", as it no longer fails so: " + e.Violation.Message
+	}
 	p.Event(e)
 }
 

@@ -46,7 +46,11 @@ func TestAReplayWithoutTheAlgorithmFollowsTheEffects(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, p.Run(t.Context()))
 	assert.Nil(t, p.Violation)
-	assert.True(t, r.result.World.Configuration().EqualVT(p.World.Configuration()))
+	want := r.result.World.Configuration()
+	for _, saved := range want.Particles {
+		saved.Reached = nil // only the algorithm knows that it has an election
+	}
+	assert.True(t, want.EqualVT(p.World.Configuration()))
 }
 
 // eachAction calls change with a copy of the list of events, and the place and number of each action in turn.

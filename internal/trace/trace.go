@@ -8,8 +8,11 @@ import (
 )
 
 // Version is the version of the format that Writer writes, and the newest that Reader reads.
-// Version 2 adds the message STAY, and so reads version 1 as it is.
+// Version 2 only adds messages and fields, and so reads version 1 as it is.
 const Version = 2
+
+// ResumedFrom begins the Note of a run that continues a trace, whose name follows.
+const ResumedFrom = "resumed from "
 
 // Header says how a run began.
 type Header = pb.TraceHeader

@@ -1,6 +1,13 @@
 package trace
 
-import "github.com/amoebot-emu/amoebot/internal/core/observer"
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
+)
 
 // Verdict is what a replay has found. Its JSON keys are a promise; docs/traces.md lists them.
 type Verdict struct {
@@ -12,12 +19,18 @@ type Verdict struct {
 	Violations []observer.Violation `json:"violations"`
 	Complete   bool                 `json:"complete"`
 	Warning    string               `json:"warning,omitempty"`
-	Leader     *int                 `json:"leader"`
-	Events     uint64               `json:"events"`
-	Actions    uint64               `json:"actions"`
-	Work       uint64               `json:"work"`
-	Messages   uint64               `json:"messages"`
-	Rounds     *uint64              `json:"rounds"`
+	// MidRun means that the trace does not begin with its run.
+	MidRun bool `json:"mid_run"`
+	// Faults counts the memories that an adversary overwrote.
+	Faults uint64 `json:"faults"`
+	// Gaps say in words what the verdict does not cover.
+	Gaps     []string `json:"gaps"`
+	Leader   *int     `json:"leader"`
+	Events   uint64   `json:"events"`
+	Actions  uint64   `json:"actions"`
+	Work     uint64   `json:"work"`
+	Messages uint64   `json:"messages"`
+	Rounds   *uint64  `json:"rounds"`
 }
 
 // Verdict judges a replay that is over.
@@ -26,6 +39,7 @@ func (p *Replay) Verdict() *Verdict {
 	v := &Verdict{
 		Algorithm: w.Program.Name, Engine: r.Header.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Warning: r.Warning(),
 		Events: r.Counts.Events, Actions: p.Actions, Work: p.Work, Messages: r.Counts.Messages,
+		MidRun: slices.Contains(p.startGaps, midRun), Faults: p.Overwrites, Gaps: p.Gaps(),
 	}
 	// A relaxed run may pass its own checks, and still be no run of the model.
 	for _, found := range []*observer.Violation{observer.NewViolation(p.Diverged, w.Seed), observer.NewViolation(p.Violation, w.Seed)} {
@@ -46,4 +60,26 @@ func (p *Replay) Verdict() *Verdict {
 // Checks names the checks that a trace has passed, if its verdict is OK and complete.
 func (p *Replay) Checks() []string {
 	return append([]string{"causality"}, observer.Checks(p.World, true)...)
+}
+
+const midRun = "the trace starts in mid-run: nothing before its first action is verified or counted"
+
+// StartGaps says what no replay can cover of a trace with this header, which starts from w.
+func StartGaps(h *Header, w *model.World) (gaps []string) {
+	if !w.Fresh() || strings.HasPrefix(h.Note, ResumedFrom) {
+		gaps = append(gaps, midRun)
+	}
+	if names := observer.Untested(w); names != nil {
+		gaps = append(gaps, "the trace starts after the election, without a record of it, so these are not tested: "+strings.Join(names, ", "))
+	}
+	return gaps
+}
+
+// Gaps says how the trace so far falls short of a whole run of the model.
+func (p *Replay) Gaps() []string {
+	gaps := append([]string{}, p.startGaps...)
+	if p.Overwrites > 0 {
+		gaps = append(gaps, fmt.Sprintf("the trace holds corrupt faults (%d), which the model rules out: only the actions between them are the model's", p.Overwrites))
+	}
+	return gaps
 }

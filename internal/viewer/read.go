@@ -14,22 +14,25 @@ import (
 
 // ReadOptions say how to read a trace. All must be set.
 type ReadOptions struct {
-	// Programs give names to states and tokens, if the trace's algorithm is among them.
+	// Programs give names to states and tokens, if the trace's algorithm is among them, unchanged.
 	Programs []*action.Program
 	Source   string // the trace's file name
 	// Warn is told what the recording lacks.
 	Warn func(string)
 	// Progress is called now and then.
-	Progress func()
+	Progress func(*trace.Reader)
 }
 
 // Read makes a recording of a whole trace, which the caller must close. An error
 // that is the trace's fault is a run.BadInput.
-func Read(ctx context.Context, r *trace.Reader, o ReadOptions) (*Recording, error) {
-	info := Info{Engine: r.Header.Engine, Source: o.Source, Remark: r.Header.Note}
-	program, err := action.Find(o.Programs, r.Header.Algorithm)
+func Read(ctx context.Context, in io.Reader, o ReadOptions) (*Recording, error) {
+	r, program, reason, err := trace.Narrator(in, o.Programs)
 	if err != nil {
-		program, info.Remark = r.Program, err.Error()+", so states and tokens have no names"
+		return nil, run.Bad(err)
+	}
+	info := Info{Engine: r.Header.Engine, Source: o.Source, Remark: r.Header.Note}
+	if program == nil {
+		program, info.Remark = r.Program, reason.Error()+", so states and tokens have no names"
 		o.Warn(info.Remark)
 	}
 	w, err := model.Restore(program, r.Header.Configuration)
@@ -37,7 +40,7 @@ func Read(ctx context.Context, r *trace.Reader, o ReadOptions) (*Recording, erro
 		return nil, run.Bad(err)
 	}
 	replay := NewReplay(w, info)
-	outcome, err := replay.addAll(ctx, r, o.Progress)
+	outcome, err := replay.addAll(ctx, r, o, program != r.Program)
 	if err != nil {
 		return nil, cmp.Or(err, replay.Finish("").Close())
 	}
@@ -49,7 +52,7 @@ func Read(ctx context.Context, r *trace.Reader, o ReadOptions) (*Recording, erro
 }
 
 // addAll adds the events that are left in r, and returns how their run ended.
-func (p *Replay) addAll(ctx context.Context, r *trace.Reader, progress func()) (outcome string, err error) {
+func (p *Replay) addAll(ctx context.Context, r *trace.Reader, o ReadOptions, narrated bool) (outcome string, err error) {
 	outcome = "finished"
 	for {
 		e, err := r.Next()
@@ -61,13 +64,19 @@ func (p *Replay) addAll(ctx context.Context, r *trace.Reader, progress func()) (
 		if e.Violation != nil {
 			outcome = "failed"
 		}
+		if narrated && e.Action != nil && !failed(e.Action) {
+			if changed := trace.Differs(r.Header, p.world, e.Action, r.Counts.Actions); changed != nil {
+				narrated = false
+				o.Warn(changed.Error() + "; states, tokens and notes are named as this version names them")
+			}
+		}
 		if err := p.Add(e); errors.Is(err, ErrMisfit) {
 			return "", run.Bad(err)
 		} else if err != nil {
 			return "", err
 		}
 		if r.Counts.Events%4096 == 0 {
-			progress()
+			o.Progress(r)
 			if err := context.Cause(ctx); err != nil {
 				return "", err
 			}

@@ -200,13 +200,7 @@ func (r *Recording) recount(w *model.World, i int) {
 }
 
 func isCandidate(p *action.Program, memory []byte, leader bool) bool {
-	return p.Candidate != nil && (leader || safely(func() bool { return p.Candidate(memory) }))
-}
-
-// safely calls an algorithm's function, which may panic on a memory that an adversary made up.
-func safely[T any](f func() T) (v T) {
-	defer func() { _ = recover() }()
-	return f()
+	return p.Candidate != nil && (leader || p.DrawsAsCandidate(memory))
 }
 
 // seal closes the open chunk, begins the next, and keeps to the budget.

@@ -66,7 +66,7 @@ func apply(w *model.World, e *pb.Event) (touched []int32, err error) {
 		if f.Particle < 0 || !known(f.Particle) || len(f.Memory) != w.Program.Memory.Size {
 			return nil, errors.New("it overwrites a memory that is not there")
 		}
-		copy(w.Memory(int(f.Particle)), f.Memory)
+		w.Overwrite(int(f.Particle), f.Memory)
 		return []int32{f.Particle}, nil
 	}
 	return nil, nil

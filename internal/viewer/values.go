@@ -76,12 +76,8 @@ func (v *values) memory(b []byte, leader bool) int32 {
 	}
 	p := v.program
 	m := memoryValue{p.StateOf(b, leader), isCandidate(p, b, leader), []agent{}, v.fields(&p.Memory, b)}
-	if p.Look.Agents != nil {
-		for _, a := range safely(func() []action.Agent { return p.Look.Agents(b) }) {
-			if a.Pred < action.Ports && a.Succ < action.Ports {
-				m.Agents = append(m.Agents, agent(a))
-			}
-		}
+	for _, a := range p.AgentsOf(b) {
+		m.Agents = append(m.Agents, agent(a))
 	}
 	id := int32(len(v.Memories))
 	v.memories[string(v.key)], v.Memories = id, append(v.Memories, m)
@@ -90,10 +86,7 @@ func (v *values) memory(b []byte, leader bool) int32 {
 
 // slot returns the number of b as the slot on a port of a particle with that memory.
 func (v *values) slot(memory []byte, port uint8, b []byte) int32 {
-	look, zero, arrow := &v.program.Look, action.IsZero(b), ""
-	if look.Arrow != nil {
-		arrow = safely(func() string { return look.Arrow(memory, port, b) })
-	}
+	look, zero, arrow := &v.program.Look, action.IsZero(b), v.program.ArrowOf(memory, port, b)
 	if zero && arrow == "" {
 		return 0
 	}
@@ -105,7 +98,7 @@ func (v *values) slot(memory []byte, port uint8, b []byte) int32 {
 	switch {
 	case zero:
 	case look.Tokens != nil:
-		for _, t := range safely(func() []action.Token { return look.Tokens(b) }) {
+		for _, t := range v.program.TokensIn(b) {
 			s.Tokens = append(s.Tokens, token(t))
 		}
 	case look.Arrow == nil:

@@ -5,15 +5,20 @@
 //		particletest.Check(t, mine.Algorithm, particletest.Options{N: 3})
 //	}
 //
-// A failure ends the test, with its story.
+// A failure ends the test, with its story, and so does a function of the algorithm
+// that has not returned after ten seconds. Warnings are logged.
 package particletest
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/check"
 	"github.com/amoebot-emu/amoebot/internal/search/stress"
@@ -54,43 +59,66 @@ type Result struct {
 	Shape                 topology.Shape // where the particles are
 	States                []string       // of each particle
 	Metrics               map[string]float64
+	// Warnings say what a reader of the result should know, though no check has failed.
+	Warnings []string
 }
 
 // Run runs the algorithm once, on a blob unless a shape is given.
 func Run(t testing.TB, a particle.Algorithm, o Options) Result {
 	t.Helper()
 	p := open(t, a, "Run", o.Runs == 0 && o.Rotations == 0 && o.MaxStates == 0 && o.Out == "" && (o.N == 0 || o.Shape == nil))
-	if o.Shape == nil {
-		var err error
-		o.Shape, _, err = run.Generate(run.DefaultShape, cmp.Or(o.N, stress.DefaultN), 0, o.Seed)
-		must(t, err)
-	}
-	r, err := run.Run(t.Context(), run.Config{
-		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Shape: o.Shape, Engine: cmp.Or(o.Engine, stress.DefaultEngine),
-		Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: cmp.Or(o.MaxActions, stress.DefaultMaxActions(len(o.Shape))),
+	var result Result
+	supervise(t, p, func(ctx context.Context) (err error) {
+		result, err = o.run(ctx, p)
+		return err
 	})
-	if must(t, err); !r.OK {
-		t.Fatalf("%s fails after %d actions with seed %d: %s: %s", p.Name, r.Actions, r.Seed, r.Violations[0].Check, r.Violations[0].Message)
+	return result
+}
+
+func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err error) {
+	n := cmp.Or(len(o.Shape), o.N, stress.DefaultN)
+	c := run.Config{
+		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Shape: o.Shape, Engine: cmp.Or(o.Engine, stress.DefaultEngine),
+		Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: cmp.Or(o.MaxActions, stress.DefaultMaxActions(n)),
+	}
+	if o.Shape == nil {
+		if c, err = c.Generated(ctx, run.DefaultShape, n, 0); err != nil {
+			return Result{}, err
+		}
+	}
+	r, err := run.Run(ctx, c)
+	if err != nil {
+		return Result{}, err
+	}
+	if !r.OK {
+		return Result{}, fmt.Errorf("%s fails after %d actions with seed %d: %s: %s", p.Name, r.Actions, r.Seed, r.Violations[0].Check, r.Violations[0].Message)
 	}
 	result := Result{Leader: *cmp.Or(r.Leader, new(-1)), Actions: r.Actions, Work: r.Work, Rounds: *cmp.Or(r.Rounds, new(uint64)), Metrics: r.Metrics}
 	for i := range r.N {
 		result.Shape, result.States = append(result.Shape, r.World.Place(i)), append(result.States, r.World.State(i))
 	}
-	return result
+	for _, warning := range r.Warnings {
+		p.Watch.Warn(warning, warning)
+	}
+	result.Warnings = p.Watch.Warnings()
+	return result, nil
 }
 
 // Stress runs the algorithm on many shapes, seeds and adversaries, and shrinks the first failure.
 func Stress(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
 	p := open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
-	r, err := stress.Run(t.Context(), stress.Config{
-		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, stress.DefaultN), Input: o.Shape,
-		Engine: cmp.Or(o.Engine, stress.DefaultEngine), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
-	})
-	if must(t, err); !r.OK {
+	supervise(t, p, func(ctx context.Context) error {
+		r, err := stress.Run(ctx, stress.Config{
+			Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, stress.DefaultN), Input: o.Shape,
+			Engine: cmp.Or(o.Engine, stress.DefaultEngine), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
+		})
+		if err != nil || r.OK {
+			return err
+		}
 		f := r.First
-		t.Fatalf("%s fails in run %d, %+v: %s: %s%s", p.Name, f.Run, f.Case, f.Violation.Check, f.Violation.Message, o.tell(f.Witness))
-	}
+		return fmt.Errorf("%s fails in run %d, %+v: %s: %s%s", p.Name, f.Run, f.Case, f.Violation.Check, f.Violation.Message, o.tell(f.Witness))
+	})
 }
 
 // Check tries every schedule, coin flip and rotation on every shape of up to N
@@ -99,12 +127,37 @@ func Check(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
 	p := open(t, a, "Check", o.Shape == nil && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
 		o.Adversaries == nil && !o.Relaxed && o.MaxActions == 0 && o.Runs == 0 && o.Rotations >= 0)
-	r, err := check.Run(t.Context(), check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, check.DefaultN), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
-	if must(t, err); r.Witness != nil {
-		t.Fatalf("%s fails the check %s%s", p.Name, r.Witness.Violation.Check, o.tell(r.Witness))
-	} else if !r.OK {
-		t.Fatalf("the check of %s is incomplete: %s; it has covered %v", p.Name, r.Stopped.Explain(), r.Sizes)
+	supervise(t, p, func(ctx context.Context) error {
+		r, err := check.Run(ctx, check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, check.DefaultN), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
+		switch {
+		case err != nil || r.OK:
+			return err
+		case r.Witness != nil:
+			return fmt.Errorf("%s fails the check %s%s", p.Name, r.Witness.Violation.Check, o.tell(r.Witness))
+		case len(r.Violations) > 0:
+			return fmt.Errorf("%s fails the check %s: %s", p.Name, r.Violations[0].Check, r.Violations[0].Message)
+		}
+		return fmt.Errorf("the check of %s is incomplete: %s; it has covered %v", p.Name, r.Stopped.Explain(), r.Sizes)
+	})
+}
+
+// patience is how long a function of the algorithm may take. Nobody attends a test, so a warning would not do.
+var patience = 10 * time.Second
+
+// supervise runs work, logs its warnings, and ends the test if it fails or hangs.
+func supervise(t testing.TB, p *action.Program, work func(context.Context) error) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	overdue, now := context.WithCancel(ctx)
+	now()
+	var err error
+	hang := p.Watch.Await(overdue, patience, func() { err = work(ctx) })
+	for _, warning := range p.Watch.Warnings() {
+		t.Logf("warning: %s", warning)
 	}
+	must(t, hang)
+	must(t, err)
 }
 
 func open(t testing.TB, a particle.Algorithm, function string, optionsApply bool) *action.Program {
@@ -114,7 +167,7 @@ func open(t testing.TB, a particle.Algorithm, function string, optionsApply bool
 	}
 	p, err := action.Open(a)
 	must(t, err)
-	return p
+	return p.Under(guard.NewWatch(func(string) {}))
 }
 
 func must(t testing.TB, err error) {

@@ -2,34 +2,13 @@ package action
 
 import (
 	"fmt"
-	"path"
-	"runtime"
-	"strings"
-)
 
-// illegal is the panic of an action that breaks a rule of the model.
-type illegal string
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
+)
 
 // Illegal ends the action, which has broken a rule of the model.
 func Illegal(format string, args ...any) {
-	panic(illegal("illegal action: " + fmt.Sprintf(format, args...)))
-}
-
-// panicSite names the line that is panicking. It leaves out the directory, so
-// that the same failure reads the same on every host.
-func panicSite() string {
-	var pcs [32]uintptr
-	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs[:])])
-	for panicking := false; ; {
-		fr, more := frames.Next()
-		inRuntime := strings.HasPrefix(fr.Function, "runtime.")
-		if panicking && !inRuntime {
-			return fmt.Sprintf(" at %s:%d", path.Base(fr.File), fr.Line)
-		}
-		if panicking = panicking || fr.Function == "runtime.gopanic"; !more {
-			return ""
-		}
-	}
+	panic(guard.Mistake("illegal action: " + fmt.Sprintf(format, args...)))
 }
 
 // count panics when an action has gone on for too long. Like a port that does
@@ -46,17 +25,14 @@ func (f *Frame) touch(port uint8) {
 	f.count()
 }
 
-func (f *Frame) explain(panicked any) string {
-	if text, ok := panicked.(illegal); ok {
-		return string(text)
-	}
+func (f *Frame) explain(p *guard.Panic) string {
 	switch {
 	case f.port >= Ports:
-		return fmt.Sprintf("illegal action: there is no port %d", f.port)
+		return p.Says(fmt.Sprintf("illegal action: there is no port %d", f.port))
 	case f.calls >= maxCalls:
-		return fmt.Sprintf("illegal action: it does not end, after %d looks at ports and coins", maxCalls)
+		return p.Says(fmt.Sprintf("illegal action: it does not end, after %d looks at ports and coins", maxCalls))
 	}
-	return fmt.Sprintf("panic: %v%s", panicked, panicSite())
+	return p.Error()
 }
 
 // Look returns what lies beyond port.
@@ -78,6 +54,11 @@ func (f *Frame) copyOwn() {
 
 // writeMine returns the particle's own slot on port, for writing.
 func (f *Frame) writeMine(port uint8) address {
+	if port >= 6 && port < Ports && f.Self.TailDir == NoTail && !f.warned {
+		// Only a warning, since a loop over all twelve ports does no harm.
+		f.warned = true
+		f.Program.Watch.WarnHere("a contracted particle has no ports 6 to 11, so no neighbour sees the slot that SetMine writes there")
+	}
 	f.copyOwn()
 	f.Written |= 1 << (port & 15)
 	return f.mine(port)

@@ -29,10 +29,11 @@ func (f *Frame) Effect(e *pb.Effect) *pb.Effect {
 
 func (f *Frame) usedCoins() uint64 { return f.Coins & (1<<min(f.Flips, 64) - 1) }
 
-// Matches reports whether the outcome is e.
+// Matches reports whether the outcome is e. Any two failures match, since their
+// texts name lines that an edit may move.
 func (f *Frame) Matches(e *pb.Effect) bool {
 	if f.Written != e.Written || f.Move != MoveOf(e.Move) || f.Flips != e.Flips || f.usedCoins() != e.Coins ||
-		f.Lead != e.Lead || f.Halt != e.Halt || f.Failure != e.Failure ||
+		f.Lead != e.Lead || f.Halt != e.Halt || (f.Failure == "") != (e.Failure == "") ||
 		f.MemoryChanged != (len(e.Memory) > 0) || f.MemoryChanged && !bytes.Equal(f.Memory, e.Memory) {
 		return false
 	}

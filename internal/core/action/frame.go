@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"math/bits"
 
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -22,16 +23,18 @@ type Self struct {
 // can run it, look at the outcome, and then commit it or let it go.
 type Frame struct {
 	Program *Program
+	Call    guard.Call
 
 	// The engine sets these before Run.
-	Self   Self
-	Stored []byte       // the local memory
-	Slots  []byte       // from NewSlots; holds the particle's slots and those that face them
-	First  int32        // the index in Slots of the slot of port 0
-	Links  *[Ports]Link // what lies beyond each port
-	Coins  uint64       // the coming coin flips, from the lowest bit up
-	Graph  bool         // no geometry, so no movement
-	Notes  *[]string    // if not nil, receives what the algorithm says of the action
+	Particle int // for reports; the algorithm never sees it
+	Self     Self
+	Stored   []byte       // the local memory
+	Slots    []byte       // from NewSlots; holds the particle's slots and those that face them
+	First    int32        // the index in Slots of the slot of port 0
+	Links    *[Ports]Link // what lies beyond each port
+	Coins    uint64       // the coming coin flips, from the lowest bit up
+	Graph    bool         // no geometry, so no movement
+	Notes    *[]string    // if not nil, receives what the algorithm says of the action
 
 	// The outcome.
 	Memory        []byte
@@ -42,6 +45,12 @@ type Frame struct {
 	Flips         uint32
 	Lead, Halt    bool
 	Failure       string
+
+	// Unrepeatable is set, and left for the engine to find, once an action has come out in two ways.
+	Unrepeatable *pb.Violation
+	runs         uint
+	first        pb.Effect // of an action that is being repeated
+	warned       bool
 
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit
@@ -59,6 +68,7 @@ func (f *Frame) Init(p *Program) {
 	f.Program, f.size = p, uintptr(p.Slot.Size)
 	f.Memory, f.scratch = Bytes(p.Memory.Size), Bytes(2*Ports*p.Slot.Size)
 	f.copies = addressOf(f.scratch)
+	p.Watch.Follow(&f.Call)
 }
 
 // NewSlots returns room for n of p's slots. A zero slot lies before the first, for
@@ -77,16 +87,21 @@ func (f *Frame) reset() {
 
 // Run runs one action, and reports whether it is worth committing: whether it
 // changed something, flipped a coin or failed.
-func (f *Frame) Run() bool {
-	f.reset()
-	f.guarded(Step{}, true)
-	return f.worthwhile()
-}
+func (f *Frame) Run() bool { return f.run(true) }
 
 // Enabled returns what Run would, with less work and no outcome.
-func (f *Frame) Enabled() bool {
-	f.reset()
-	f.guarded(Step{}, false)
+func (f *Frame) Enabled() bool { return f.run(false) }
+
+func (f *Frame) run(complete bool) bool {
+	if f.repeatIsDue() {
+		f.twice(func() {
+			f.reset()
+			f.guarded(Step{}, true)
+		})
+	} else {
+		f.reset()
+		f.guarded(Step{}, complete)
+	}
 	return f.worthwhile()
 }
 
@@ -98,21 +113,29 @@ func (f *Frame) worthwhile() bool {
 // particle had chosen it. patch holds those of its slots that the mover's action
 // may have changed.
 func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
-	f.reset()
-	for _, s := range patch {
-		f.writeMine(uint8(s.Port))
-		copy(f.Slot(int(s.Port)), s.Value)
+	once := func() {
+		f.reset()
+		for _, s := range patch {
+			f.writeMine(uint8(s.Port))
+			copy(f.Slot(int(s.Port)), s.Value)
+		}
+		f.Move = m
+		f.guarded(Step{Passive: true}, true)
 	}
-	f.Move = m
-	f.guarded(Step{Passive: true}, true)
+	if f.repeatIsDue() {
+		f.twice(once)
+	} else {
+		once()
+	}
 }
 
 func (f *Frame) guarded(s Step, complete bool) {
-	defer func() {
-		if r := recover(); r != nil {
-			f.fail(r)
-		}
-	}()
+	if p := f.Call.Do("Act", f.Particle, func() { f.perform(s, complete) }); p != nil {
+		f.Fail(f.explain(p))
+	}
+}
+
+func (f *Frame) perform(s Step, complete bool) {
 	if !s.Passive {
 		f.Program.Act(f, Offsets{})
 	}
@@ -135,11 +158,11 @@ func (f *Frame) guarded(s Step, complete bool) {
 	}
 }
 
-// fail turns a panic into an outcome that changes nothing.
-func (f *Frame) fail(r any) {
-	read, flips, failure := f.Read&(1<<Ports-1), f.Flips, f.explain(r)
+// Fail replaces the outcome by a failure, which changes nothing.
+func (f *Frame) Fail(text string) {
+	read, flips := f.Read&(1<<Ports-1), f.Flips
 	f.reset()
-	f.Read, f.Flips, f.Failure = read, flips, failure
+	f.Read, f.Flips, f.Failure = read, flips, text
 }
 
 // Commit writes the outcome, but for the links, into the storage that the frame

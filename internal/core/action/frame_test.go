@@ -61,14 +61,14 @@ func TestAnActionSeesItsOwnWritesAndOthersOnlyAfterCommit(t *testing.T) {
 
 func TestAFailureKeepsItsReadsAndChangesNothing(t *testing.T) {
 	for want, act := range map[string]func(f *Frame){
-		`^panic: oops at frame_test.go:\d+$`: func(*Frame) { panic("oops") },
-		"there is no port 12":                func(f *Frame) { mine(f, 12) },
-		"there is no port 13":                func(f *Frame) { theirs(f, 13) },
-		"there is no port 14":                func(f *Frame) { set(f, 14, 1) },
-		"there is no port 254":               func(f *Frame) { put(f, 254, 1) },
-		"port 2, but that node is occupied":  func(f *Frame) { f.Choose(Move{pb.Move_EXPAND, 2}) },
-		"port 0, which has no bond":          func(f *Frame) { put(f, 0, 1) },
-		"it moves twice":                     func(f *Frame) { f.Choose(Move{pb.Move_EXPAND, 0}); f.Choose(Move{pb.Move_EXPAND, 0}) },
+		`^panic: oops at frame_test.go:\d+, in Act$`: func(*Frame) { panic("oops") },
+		"there is no port 12":                        func(f *Frame) { mine(f, 12) },
+		"there is no port 13":                        func(f *Frame) { theirs(f, 13) },
+		"there is no port 14":                        func(f *Frame) { set(f, 14, 1) },
+		"there is no port 254":                       func(f *Frame) { put(f, 254, 1) },
+		"port 2, but that node is occupied":          func(f *Frame) { f.Choose(Move{pb.Move_EXPAND, 2}) },
+		"port 0, which has no bond":                  func(f *Frame) { put(f, 0, 1) },
+		"it moves twice":                             func(f *Frame) { f.Choose(Move{pb.Move_EXPAND, 0}); f.Choose(Move{pb.Move_EXPAND, 0}) },
 		"it does not end": func(f *Frame) {
 			for {
 				f.Look(0)

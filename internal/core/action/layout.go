@@ -89,7 +89,7 @@ func valueNames(t reflect.Type) []string {
 	return names
 }
 
-// orEmpty calls a user's function that may panic on a value it does not expect.
+// orEmpty calls a String method, which may well panic on a value that its type never has.
 func orEmpty(f func() string) string {
 	defer func() { _ = recover() }()
 	return f()

@@ -1,6 +1,9 @@
 package action
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // Look says how a program's particles are drawn; particle.Look documents the
 // fields. Any function may be nil, which leaves that part to the picture's defaults.
@@ -25,9 +28,9 @@ type Token struct {
 }
 
 // then returns the look of a program of two stages, whose parts lie at the given offsets.
-func (l Look) then(next Look, firstAt, nextAt Offsets, informed func(memory []byte) bool) Look {
+func (l Look) then(next Look, firstAt, nextAt Offsets) Look {
 	stage := func(m []byte) (*Look, Offsets) {
-		if informed(m) {
+		if Informed(m) {
 			return &next, nextAt
 		}
 		return &l, firstAt
@@ -72,4 +75,59 @@ func union(a, b []string) []string {
 		}
 	}
 	return out
+}
+
+// The functions that only name and draw decide nothing, so a panic in one is a
+// warning, and leaves its part blank.
+func (p *Program) draw(function string, call func()) {
+	if panicked := p.Watch.Do(function, call); panicked != nil {
+		p.Watch.Warn(function+panicked.Site, panicked.Error()+"; what it should name or draw is left blank")
+	}
+}
+
+// StateOf names a particle's state for people.
+func (p *Program) StateOf(memory []byte, leader bool) (state string) {
+	if leader {
+		return "leader"
+	}
+	p.draw("State", func() { state = p.State(memory) })
+	return state
+}
+
+// DrawsAsCandidate reports whether a picture shows a particle as a candidate.
+func (p *Program) DrawsAsCandidate(memory []byte) (is bool) {
+	if p.Candidate != nil {
+		p.draw("Candidate", func() { is = p.Candidate(memory) })
+	}
+	return is
+}
+
+// AgentsOf returns the agents to draw for a memory.
+func (p *Program) AgentsOf(memory []byte) (agents []Agent) {
+	if p.Look.Agents != nil {
+		p.draw("Look.Agents", func() { agents = p.Look.Agents(memory) })
+	}
+	return slices.DeleteFunc(agents, func(a Agent) bool {
+		port := max(a.Pred, a.Succ)
+		if port >= Ports {
+			p.Watch.Warn("agent", fmt.Sprintf("Look.Agents names port %d, which does not exist; that agent is not drawn", port))
+		}
+		return port >= Ports
+	})
+}
+
+// TokensIn returns the tokens to draw for a slot.
+func (p *Program) TokensIn(slot []byte) (tokens []Token) {
+	if p.Look.Tokens != nil {
+		p.draw("Look.Tokens", func() { tokens = p.Look.Tokens(slot) })
+	}
+	return tokens
+}
+
+// ArrowOf names the pointer to draw on a port, or returns "".
+func (p *Program) ArrowOf(memory []byte, port uint8, slot []byte) (arrow string) {
+	if p.Look.Arrow != nil {
+		p.draw("Look.Arrow", func() { arrow = p.Look.Arrow(memory, port, slot) })
+	}
+	return arrow
 }

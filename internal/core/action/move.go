@@ -53,9 +53,6 @@ func HaltedPartner(m Move) string {
 	return fmt.Sprintf("illegal action: %s through port %d, but that neighbour has halted", strings.ToLower(m.Kind.String()), m.Port)
 }
 
-// Fail replaces the outcome by a failure.
-func (f *Frame) Fail(text string) { f.fail(illegal(text)) }
-
 // partner returns the mover's port towards the passive particle after a
 // handover. After a push that depends on how the neighbour lies.
 func (f *Frame) partner() uint8 {
@@ -78,6 +75,7 @@ func (f *Frame) move(s Step) {
 	if f.Program.Moved != nil {
 		f.Self.TailDir = f.Move.TailDir()
 		defer func() { f.Self.TailDir = before }()
+		f.Call.Next("Moved", f.Particle)
 		f.Program.Moved(f, Offsets{}, s)
 	}
 	f.Written &^= 1<<Ports - 1

@@ -2,7 +2,10 @@ package action
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -32,6 +35,13 @@ type Program struct {
 	Accepts       func(topology.Shape) error // may be nil
 	AcceptsGraph  func(topology.Graph) error // may be nil
 
+	// Watch follows the calls of all these functions, and takes their warnings. It may be nil.
+	Watch *guard.Watch
+	// RepeatAll has every action run twice, instead of a sample.
+	RepeatAll bool
+
+	// Staged means that an election comes first, which the leader's broadcast ends.
+	Staged bool
 	// Given is what runs when the leader is given; nil means the program itself.
 	Given *Program
 	given bool // it is another program's Given
@@ -39,12 +49,48 @@ type Program struct {
 	contest *Program
 }
 
-// StateOf names a particle's state for people.
-func (p *Program) StateOf(memory []byte, leader bool) string {
-	if leader {
-		return "leader"
+// With returns a copy of p, and of its Given, as change leaves them.
+func (p *Program) With(change func(*Program)) *Program {
+	changed := *p
+	if p.Given != nil {
+		changed.Given = p.Given.With(change)
 	}
-	return orEmpty(func() string { return p.State(memory) })
+	change(&changed)
+	return &changed
+}
+
+// Under returns p as followed by w.
+func (p *Program) Under(w *guard.Watch) *Program { return p.With(func(p *Program) { p.Watch = w }) }
+
+// Repeating returns p with RepeatAll.
+func (p *Program) Repeating() *Program { return p.With(func(p *Program) { p.RepeatAll = true }) }
+
+// Refusal returns why p does not accept a shape, or nil. If Accepts panics, the error is a guard.Fault.
+func (p *Program) Refusal(shape topology.Shape) error {
+	if p.Accepts == nil {
+		return nil
+	}
+	return p.ask("Accepts", "shape", func() error { return p.Accepts(slices.Clone(shape)) })
+}
+
+// GraphRefusal is Refusal for a graph.
+func (p *Program) GraphRefusal(g topology.Graph) error {
+	if p.AcceptsGraph == nil {
+		return nil
+	}
+	g.Edges = slices.Clone(g.Edges)
+	return p.ask("AcceptsGraph", "graph", func() error { return p.AcceptsGraph(g) })
+}
+
+func (p *Program) ask(function, start string, accepts func() error) (refusal error) {
+	if panicked := p.Watch.Do(function, func() {
+		if err := accepts(); err != nil {
+			refusal = fmt.Errorf("%s refuses this %s: %w", p.Name, start, err)
+		}
+	}); panicked != nil {
+		return panicked
+	}
+	return refusal
 }
 
 // System is the whole configuration, as checks see it. Ports are as in Frame.
@@ -58,14 +104,23 @@ type System interface {
 	Slot(i int, port uint8) []byte
 	// Neighbour returns the particle beyond a port and its port of the bond.
 	Neighbour(i int, port uint8) (j int, facing uint8, bonded bool)
+	// Election returns the system as the election left it: each particle as it was
+	// when the leader's broadcast reached it. It is nil if that is not on record.
+	Election() System
+	// Warn tells the user of a mistake that the calling line of theirs makes.
+	Warn(mistake string)
 }
 
 // Check is a claim about a System. It returns "" if the claim holds, and
 // otherwise what is wrong and with which particles. For an invariant, acted is
 // the particle that has just changed; for a goal it is -1.
 type Check struct {
-	Name  string
-	Holds func(s System, at Offsets, acted int) (wrong string, particles []int)
+	Name string
+	// Function is how a report names it, such as `the goal "straight-line"`.
+	Function string
+	// OfElection means that it speaks of the System's Election.
+	OfElection bool
+	Holds      func(s System, at Offsets, acted int) (wrong string, particles []int)
 }
 
 // Metric is a number that describes a System at the end of a run.

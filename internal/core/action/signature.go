@@ -1,6 +1,7 @@
 package action
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 
@@ -20,6 +21,12 @@ func (l *Layout) proto() *pb.Layout {
 	return out
 }
 
+// Changed is the first thing to say of a trace that the algorithm no longer fits.
+const Changed = "the algorithm seems to have changed since the trace was recorded"
+
+// ErrOtherMemories is the error of Find for a program that has the name, and not the layouts.
+var ErrOtherMemories = errors.New("has other memories than the one asked for")
+
 // Find returns the program that a signature describes.
 func Find(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 	for _, p := range programs {
@@ -30,7 +37,7 @@ func Find(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 			p = p.Given
 		}
 		if !p.Signature().EqualVT(sig) {
-			return nil, fmt.Errorf("the algorithm %q of this program has other memories than the one asked for", sig.GetName())
+			return nil, fmt.Errorf("the algorithm %q of this program %w", sig.GetName(), ErrOtherMemories)
 		}
 		return p, nil
 	}

@@ -3,6 +3,7 @@ package action
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"reflect"
 )
 
@@ -15,6 +16,9 @@ const (
 	waiting        // the election has halted here, and the broadcast has not come yet
 	informed
 )
+
+// Informed reports whether the broadcast has reached a particle of a Staged program.
+func Informed(memory []byte) bool { return stage(memory[0]) >= informed }
 
 func (s stage) String() string { return [...]string{"electing", "waiting", "informed"}[s] }
 
@@ -52,7 +56,7 @@ func compose(first, next *Program) *Program {
 	given := *next
 	given.given = true
 	p := &Program{
-		Name: next.Name, Summary: next.Summary, Given: &given,
+		Name: next.Name, Summary: next.Summary, Given: &given, Staged: true,
 		General: first.General && next.General, ExpandedStart: first.ExpandedStart && next.ExpandedStart,
 		Memory: Layout{Size: 1, Fields: []Field{{"stage", 0, 1, reflect.Uint8, valueNames(reflect.TypeFor[stage]())}}},
 		Slot:   Layout{Size: 1, Fields: []Field{{"elected", 0, 1, reflect.Bool, nil}}},
@@ -60,39 +64,56 @@ func compose(first, next *Program) *Program {
 	s := &stages{first: first, next: next}
 	s.firstAt = Offsets{p.Memory.extend(first.Memory, ""), p.Slot.extend(first.Slot, "")}
 	s.nextAt = Offsets{p.Memory.extend(next.Memory, next.Name+"."), p.Slot.extend(next.Slot, next.Name+".")}
-	isInformed := func(m []byte) bool { return stage(m[0]) >= informed }
 	p.Act, p.Moved = s.act, s.moved
 	p.Accepts, p.AcceptsGraph = both(first.Accepts, next.Accepts), both(first.AcceptsGraph, next.AcceptsGraph)
-	p.Look = first.Look.then(next.Look, s.firstAt, s.nextAt, isInformed)
-	p.Candidate = func(m []byte) bool { return !isInformed(m) && first.Candidate(m[s.firstAt.Memory:]) }
+	p.Look = first.Look.then(next.Look, s.firstAt, s.nextAt)
+	p.Candidate = func(m []byte) bool { return !Informed(m) && first.Candidate(m[s.firstAt.Memory:]) }
 	p.State = func(m []byte) string {
-		if isInformed(m) {
+		if Informed(m) {
 			return next.State(m[s.nextAt.Memory:])
 		}
 		return first.State(m[s.firstAt.Memory:])
 	}
-	for i, part := range []*Program{first, next} {
-		at := [2]Offsets{s.firstAt, s.nextAt}[i]
-		// An invariant speaks of its own stage's actions only.
-		within := func(c Check) Check {
-			return Check{c.Name, func(sys System, base Offsets, acted int) (string, []int) {
-				if acted >= 0 && isInformed(sys.Memory(acted)) != (i == 1) {
-					return "", nil
-				}
-				return c.Holds(sys, base.plus(at), acted)
-			}}
-		}
-		for _, c := range part.Invariants {
-			p.Invariants = append(p.Invariants, within(c))
-		}
-		for _, c := range part.Goals {
-			p.Goals = append(p.Goals, within(c))
-		}
-		for _, m := range part.Metrics {
-			p.Metrics = append(p.Metrics, Metric{m.Name, func(sys System, base Offsets) float64 { return m.Measure(sys, base.plus(at)) }})
-		}
-	}
+	p.addClaims(first, s.firstAt, true)
+	p.addClaims(next, s.nextAt, false)
 	return p
+}
+
+// addClaims takes over the checks and metrics of one stage. The broadcast clears an
+// election's memory, so those of the election see what it found.
+func (p *Program) addClaims(part *Program, at Offsets, ofElection bool) {
+	view := func(sys System) System {
+		if ofElection {
+			return sys.Election()
+		}
+		return sys
+	}
+	within := func(c Check) Check {
+		return Check{Name: c.Name, Function: c.Function, OfElection: ofElection, Holds: func(sys System, base Offsets, acted int) (string, []int) {
+			// An invariant speaks of its own stage's actions only.
+			if acted >= 0 && Informed(sys.Memory(acted)) == ofElection {
+				return "", nil
+			}
+			if sys = view(sys); sys == nil {
+				return "", nil
+			}
+			return c.Holds(sys, base.plus(at), acted)
+		}}
+	}
+	for _, c := range part.Invariants {
+		p.Invariants = append(p.Invariants, within(c))
+	}
+	for _, c := range part.Goals {
+		p.Goals = append(p.Goals, within(c))
+	}
+	for _, m := range part.Metrics {
+		p.Metrics = append(p.Metrics, Metric{m.Name, func(sys System, base Offsets) float64 {
+			if sys = view(sys); sys == nil {
+				return math.NaN()
+			}
+			return m.Measure(sys, base.plus(at))
+		}})
+	}
 }
 
 // both accepts what each of two functions, which may be nil, accepts.

@@ -79,12 +79,13 @@ type oneMemory struct {
 	memory []byte
 }
 
+func (s oneMemory) Election() System  { return s }
 func (s oneMemory) Memory(int) []byte { return s.memory }
 
 func TestThenAsksEachInvariantOnlyOfItsOwnStage(t *testing.T) {
 	first, next := contest(t), sequel(t)
 	for _, part := range []*Program{first, next} {
-		part.Invariants = []Check{{part.Name, func(_ System, at Offsets, _ int) (string, []int) { return "wrong", []int{int(at.Memory)} }}}
+		part.Invariants = []Check{{Name: part.Name, Holds: func(_ System, at Offsets, _ int) (string, []int) { return "wrong", []int{int(at.Memory)} }}}
 	}
 	p, err := Then(WithBroadcast(first), next)
 	require.NoError(t, err)

@@ -54,6 +54,7 @@ func (w *World) touch(s *Step, j int32) {
 func (w *World) Commit(s *Step) {
 	i, f := s.Particle, s.Frame
 	p := &w.particles[i]
+	w.keep(i, f.Memory)
 	// The mover goes first, since the passive particle's slots include what the mover wrote.
 	p.Self = f.Commit()
 	switch f.Move.Kind {

@@ -19,8 +19,9 @@ func allocate(p *action.Program, n int, seed uint64) *World {
 	}
 	for _, f := range []*action.Frame{&w.mover, &w.passive, &w.probe} {
 		f.Init(p)
-		f.Slots = w.slots
+		f.Slots, f.Call.Seed = w.slots, seed
 	}
+	w.election.World = w
 	return w
 }
 
@@ -42,10 +43,8 @@ func NewRotated(p *action.Program, shape topology.Shape, seed uint64, rotation f
 			return nil, fmt.Errorf("%s assumes that all particles start contracted, but particle %d is expanded on %v and %v", p.Name, i, at.Head, at.Tail)
 		}
 	}
-	if p.Accepts != nil {
-		if err := p.Accepts(shape); err != nil {
-			return nil, fmt.Errorf("%s refuses this shape: %w", p.Name, err)
-		}
+	if err := p.Refusal(shape); err != nil {
+		return nil, err
 	}
 	w := allocate(p, len(shape), seed)
 	w.start = shape
@@ -80,10 +79,8 @@ func NewGraph(p *action.Program, g topology.Graph, seed uint64) (*World, error) 
 	if err := g.Validate(); err != nil {
 		return nil, err
 	}
-	if p.AcceptsGraph != nil {
-		if err := p.AcceptsGraph(g); err != nil {
-			return nil, fmt.Errorf("%s refuses this graph: %w", p.Name, err)
-		}
+	if err := p.GraphRefusal(g); err != nil {
+		return nil, err
 	}
 	w := allocate(p, g.N, seed)
 	w.mover.Graph, w.probe.Graph = true, true
@@ -100,6 +97,17 @@ func NewGraph(p *action.Program, g topology.Graph, seed uint64) (*World, error) 
 	return w, nil
 }
 
+// Fresh reports whether w is as New or NewGraph would make it, with at most a given leader.
+func (w *World) Fresh() bool {
+	for i := range w.particles {
+		p := &w.particles[i]
+		if p.Halted || p.Draws > 0 || p.Leader && (i > 0 || w.Program.Staged) || !w.Graph() && p.place != w.start[i] {
+			return false
+		}
+	}
+	return action.IsZero(w.memory) && action.IsZero(w.slots)
+}
+
 // Appoint makes particle i the leader before the run starts.
 func (w *World) Appoint(i int) { w.particles[i].Leader = true }
 
@@ -110,17 +118,35 @@ func Restore(p *action.Program, c *pb.Configuration) (*World, error) {
 		return nil, err
 	}
 	for i, saved := range c.Particles {
-		s := saved.GetState()
-		for _, pair := range [][2][]byte{{w.Memory(i), s.GetMemory()}, {w.slotsOf(i), s.GetSlots()}} {
-			if n := len(pair[1]); n != 0 && n != len(pair[0]) {
-				return nil, fmt.Errorf("the state of particle %d does not fit the memory and slots of %s", i, p.Name)
-			}
-			copy(pair[0], pair[1])
+		s, reached := saved.GetState(), saved.GetReached()
+		if !w.fits(s) || !w.fits(reached.GetState()) {
+			return nil, fmt.Errorf("the state of particle %d does not fit the memory and slots of %s", i, p.Name)
 		}
+		copy(w.Memory(i), s.GetMemory())
+		copy(w.slotsOf(i), s.GetSlots())
 		q := &w.particles[i]
 		q.Leader, q.Halted, q.Draws = s.GetLeader(), s.GetHalted(), s.GetDraws()
+		switch {
+		case !p.Staged || !action.Informed(w.Memory(i)):
+		case reached == nil:
+			w.election.lost = true
+		default:
+			memory := make([]byte, p.Memory.Size)
+			copy(memory, reached.State.GetMemory())
+			w.election.set(i, newRecord(placeOf(reached.Head, reached.Tail), memory, reached.State.GetSlots()))
+		}
 	}
 	return w, nil
+}
+
+func (w *World) fits(s *pb.State) bool {
+	memory, slots := len(s.GetMemory()), len(s.GetSlots())
+	return (memory == 0 || memory == w.Program.Memory.Size) && (slots == 0 || slots == ports*w.Program.Slot.Size)
+}
+
+func placeOf(head, tail *pb.Node) topology.Place {
+	tail = cmp.Or(tail, head)
+	return topology.Place{Head: topology.Node{X: head.GetX(), Y: head.GetY()}, Tail: topology.Node{X: tail.GetX(), Y: tail.GetY()}}
 }
 
 func restoreBonds(p *action.Program, c *pb.Configuration) (*World, error) {
@@ -132,14 +158,12 @@ func restoreBonds(p *action.Program, c *pb.Configuration) (*World, error) {
 		}
 		return NewGraph(p, g, c.Seed)
 	}
-	node := func(n *pb.Node) topology.Node { return topology.Node{X: n.GetX(), Y: n.GetY()} }
 	start, now := make(topology.Shape, n), make(topology.Shape, n)
 	for i, saved := range c.GetParticles() {
 		if saved.Rotation >= 6 {
 			return nil, errors.New("a rotation is not one of the six directions")
 		}
-		start[i] = topology.Place{Head: node(saved.Start), Tail: node(cmp.Or(saved.StartTail, saved.Start))}
-		now[i] = topology.Place{Head: node(saved.Head), Tail: node(cmp.Or(saved.Tail, saved.Head))}
+		start[i], now[i] = placeOf(saved.Start, saved.StartTail), placeOf(saved.Head, saved.Tail)
 	}
 	if err := cmp.Or(start.Validate(), now.Validate()); err != nil {
 		return nil, err
@@ -165,6 +189,10 @@ func (w *World) Configuration() *pb.Configuration {
 	for i := range w.particles {
 		p, saved := &w.particles[i], &pb.Particle{State: w.state(i)}
 		c.Particles[i] = saved
+		if r, memory := w.election.of(i), w.Program.Memory.Size; r != nil {
+			saved.Reached = &pb.Particle{State: &pb.State{Memory: unlessZero(r.part(0, memory)), Slots: unlessZero(r.part(memory, ports*w.Program.Slot.Size))}}
+			saved.Reached.Head, saved.Reached.Tail = place(placeIn(r))
+		}
 		if !c.Graph {
 			saved.Start, saved.StartTail = place(w.start[i])
 			saved.Head, saved.Tail = place(p.place)

@@ -10,18 +10,37 @@ import (
 )
 
 // A snapshot of a particle is its head and tail, whether it leads and has halted,
-// its memory, and its slots in the order of the lattice directions. It leaves out
-// the rotation and the position in the coin stream, so a search that chooses
-// those itself can compare snapshots.
-const snapshotHeader = 18
+// its record of the election, its memory, and its slots in the order of the lattice
+// directions. It leaves out the rotation and the position in the coin stream, so a
+// search that chooses those itself can compare snapshots.
+
+const placeSize = 16
+
+func appendPlace(b []byte, at topology.Place) []byte {
+	for _, v := range [...]int32{at.Head.X, at.Head.Y, at.Tail.X, at.Tail.Y} {
+		b = binary.LittleEndian.AppendUint32(b, uint32(v))
+	}
+	return b
+}
+
+func placeIn(b []byte) topology.Place {
+	number := func(k int) int32 { return int32(binary.LittleEndian.Uint32(b[4*k:])) }
+	return topology.Place{Head: topology.Node{X: number(0), Y: number(1)}, Tail: topology.Node{X: number(2), Y: number(3)}}
+}
+
+// Shifted appends a snapshot to b, with its particle moved by an offset.
+func Shifted(b, snapshot []byte, by topology.Node) []byte {
+	at := placeIn(snapshot)
+	at.Head.X, at.Head.Y, at.Tail.X, at.Tail.Y = at.Head.X+by.X, at.Head.Y+by.Y, at.Tail.X+by.X, at.Tail.Y+by.Y
+	return append(appendPlace(b, at), snapshot[placeSize:]...)
+}
 
 // Save appends a snapshot of particle i to b.
 func (w *World) Save(b []byte, i int) []byte {
-	p := &w.particles[i]
-	for _, v := range [...]int32{p.place.Head.X, p.place.Head.Y, p.place.Tail.X, p.place.Tail.Y} {
-		b = binary.LittleEndian.AppendUint32(b, uint32(v))
-	}
-	b = append(append(b, bit(p.Leader), bit(p.Halted)), w.Memory(i)...)
+	p, r := &w.particles[i], w.election.of(i)
+	b = append(appendPlace(b, p.place), bit(p.Leader), bit(p.Halted))
+	b = append(binary.AppendUvarint(b, uint64(len(r))), r...)
+	b = append(b, w.Memory(i)...)
 	size, slots := w.Program.Slot.Size, w.slotsOf(i)
 	if tail := slots[6*size:]; size > 0 && tail[0] == 0 && bytes.Equal(tail[1:], tail[:len(tail)-1]) {
 		slots = slots[:6*size] // zeros, as on nearly every contracted particle
@@ -45,15 +64,19 @@ func bit(b bool) byte {
 // once all particles are loaded.
 func (w *World) Load(i int, snapshot []byte) (moved bool) {
 	p := &w.particles[i]
-	number := func(k int) int32 { return int32(binary.LittleEndian.Uint32(snapshot[4*k:])) }
-	place := topology.Place{Head: topology.Node{X: number(0), Y: number(1)}, Tail: topology.Node{X: number(2), Y: number(3)}}
+	place := placeIn(snapshot)
 	if moved = place != p.place; moved {
 		w.grid.Set(p.place.Head, lattice.Free)
 		w.grid.Set(p.place.Tail, lattice.Free)
 		p.place = place
 	}
-	p.Leader, p.Halted = snapshot[16] != 0, snapshot[17] != 0
-	rest := snapshot[snapshotHeader:]
+	p.Leader, p.Halted = snapshot[placeSize] != 0, snapshot[placeSize+1] != 0
+	length, n := binary.Uvarint(snapshot[placeSize+2:])
+	rest := snapshot[placeSize+2+n:]
+	if r := record(rest[:length]); !bytes.Equal(r, w.election.of(i)) {
+		w.election.set(i, append(record(nil), r...))
+	}
+	rest = rest[length:]
 	rest = rest[copy(w.Memory(i), rest):]
 	size, slots := w.Program.Slot.Size, w.slotsOf(i)
 	for ; len(rest) > 0; slots = slots[6*size:] {

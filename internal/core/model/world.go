@@ -4,6 +4,8 @@
 package model
 
 import (
+	"cmp"
+
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/lattice"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -22,6 +24,7 @@ type World struct {
 	memory    []byte
 	slots     []byte // slot i*ports+p is particle i's on port p
 	grid      lattice.Grid
+	election  election
 
 	mover, passive, probe action.Frame
 	step                  Step
@@ -80,9 +83,23 @@ func (w *World) Neighbour(i int, port uint8) (j int, facing uint8, bonded bool) 
 // State names particle i's state for people.
 func (w *World) State(i int) string { return w.Program.StateOf(w.Memory(i), w.particles[i].Leader) }
 
+// Warn implements action.System.
+func (w *World) Warn(mistake string) { w.Program.Watch.WarnHere(mistake) }
+
+// Overwrite gives particle i another memory, as a fault does.
+func (w *World) Overwrite(i int, memory []byte) {
+	w.keep(i, memory)
+	copy(w.Memory(i), memory)
+}
+
+// Unrepeatable returns the first sign, if any, that actions are no function of their view.
+func (w *World) Unrepeatable() *pb.Violation {
+	return cmp.Or(w.mover.Unrepeatable, w.passive.Unrepeatable, w.probe.Unrepeatable)
+}
+
 func (w *World) view(f *action.Frame, i int) *action.Frame {
 	p := &w.particles[i]
-	f.Self, f.Stored, f.First, f.Links = p.Self, w.Memory(i), int32(i*ports), &p.links
+	f.Particle, f.Self, f.Stored, f.First, f.Links = i, p.Self, w.Memory(i), int32(i*ports), &p.links
 	return f
 }
 
@@ -174,6 +191,14 @@ func (s *Step) Failure() (particle int, text string) {
 		return s.Passive, s.PassiveFrame.Failure
 	}
 	return s.Particle, s.Frame.Failure
+}
+
+// Matches reports whether the step is the recorded action.
+func (s *Step) Matches(a *pb.Action) bool {
+	if s.PassiveFrame == nil || a.PassiveEffect == nil {
+		return s.PassiveFrame == nil && a.PassiveEffect == nil && s.Frame.Matches(a.Effect)
+	}
+	return s.Passive == int(a.Passive) && s.Frame.Matches(a.Effect) && s.PassiveFrame.Matches(a.PassiveEffect)
 }
 
 // Work returns the step's expansions plus contractions.

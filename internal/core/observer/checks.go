@@ -1,7 +1,11 @@
 package observer
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 )
 
@@ -15,23 +19,40 @@ func Checks(w *model.World, replayed bool) (names []string) {
 	if p.Candidate != nil {
 		names = append(names, "one-leader", "candidate-remains")
 	}
-	for _, c := range p.Invariants {
-		names = append(names, c.Name)
+	add := func(claims []action.Check) {
+		for _, c := range claims {
+			if !c.OfElection || w.Election() != nil {
+				names = append(names, c.Name)
+			}
+		}
 	}
+	add(p.Invariants)
 	if !w.Graph() {
 		names = append(names, "no-collision", "connected")
 	}
 	names = append(names, "all-halted")
-	for _, c := range p.Goals {
-		names = append(names, c.Name)
+	add(p.Goals)
+	return names
+}
+
+// Untested names the claims that cannot be tested in w, since it lacks the record of its election.
+func Untested(w *model.World) (names []string) {
+	for _, c := range slices.Concat(w.Program.Invariants, w.Program.Goals) {
+		if c.OfElection && w.Election() == nil {
+			names = append(names, c.Name)
+		}
 	}
 	return names
 }
 
-// guard turns a panic in an algorithm's checks into a violation.
-func (o *Observer) guard() {
-	if r := recover(); r != nil {
-		o.Fail("algorithm", nil, "a check, metric or Candidate function panicked: %v", r)
+// guarded runs what calls the algorithm's checks, and turns a panic into a violation.
+func (o *Observer) guarded(body func()) {
+	if p := o.call.Do("a check", guard.Nobody, body); p != nil {
+		var who []int
+		if p.Particle != guard.Nobody {
+			who = []int{p.Particle}
+		}
+		o.Fail("algorithm", who, "%v", p)
 	}
 }
 
@@ -40,6 +61,7 @@ func (o *Observer) recount(i int) {
 	if w.Program.Candidate == nil {
 		return
 	}
+	o.call.Next("Candidate", i)
 	if is := w.Program.Candidate(w.Memory(i)); is != o.candidate[i] {
 		if o.candidate[i] = is; is {
 			o.Candidates++
@@ -51,7 +73,6 @@ func (o *Observer) recount(i int) {
 
 // check runs the checks that follow every action.
 func (o *Observer) check(s *model.Step) {
-	defer o.guard()
 	w := o.World
 	if s.Disconnected {
 		o.Fail("connected", []int{s.Particle}, "particle %d disconnects the system by contracting into %v", s.Particle, w.Place(s.Particle).Head)
@@ -77,8 +98,38 @@ func (o *Observer) checkAround(i int, f *action.Frame) {
 
 func (o *Observer) claims(checks []action.Check, acted int) {
 	for _, c := range checks {
+		o.call.Next(c.Function, acted)
 		if wrong, particles := c.Holds(o.World, action.Offsets{}, acted); wrong != "" {
-			o.Fail(c.Name, particles, "%s", wrong)
+			o.Fail(c.Name, o.existing(c, particles), "%s", wrong)
+		}
+	}
+}
+
+// existing leaves out the numbers that a violation names, and no particle has.
+func (o *Observer) existing(c action.Check, particles []int) (known []int) {
+	for _, i := range particles {
+		if i >= 0 && i < o.World.N() {
+			known = append(known, i)
+		} else {
+			o.World.Program.Watch.Warn(c.Function, fmt.Sprintf("%s names particle %d, which does not exist", c.Function, i))
+		}
+	}
+	return known
+}
+
+// draw tries the functions that name and draw particle i. A run may never need
+// them, and a panic in one should not wait for the first picture.
+func (o *Observer) draw(i int) {
+	w, p := o.World, o.World.Program
+	if p.Watch == nil {
+		return
+	}
+	p.StateOf(w.Memory(i), false)
+	p.AgentsOf(w.Memory(i))
+	for port := range uint8(action.Ports) {
+		if port < 6 || w.Place(i).Expanded() {
+			p.TokensIn(w.Slot(i, port))
+			p.ArrowOf(w.Memory(i), port, w.Slot(i, port))
 		}
 	}
 }
@@ -88,7 +139,6 @@ func (o *Observer) Finish() {
 	if o.Stopped() {
 		return
 	}
-	defer o.guard()
 	w := o.World
 	var running []int
 	for i := range w.N() {
@@ -108,15 +158,25 @@ func (o *Observer) Finish() {
 	if w.Program.Candidate != nil && len(o.Leaders) == 0 {
 		o.Fail("one-leader", nil, "all particles have halted, and none leads")
 	}
-	o.claims(w.Program.Goals, -1)
+	o.guarded(func() { o.claims(w.Program.Goals, guard.Nobody) })
+	o.checkRepeats()
+}
+
+// checkRepeats fails a run in which an action has come out in two ways.
+func (o *Observer) checkRepeats() {
+	if v := o.World.Unrepeatable(); v != nil {
+		o.violated(v)
+	}
 }
 
 // Metrics measures the world as it is now.
 func (o *Observer) Metrics() map[string]float64 {
-	defer o.guard()
 	values := map[string]float64{}
-	for _, m := range o.World.Program.Metrics {
-		values[m.Name] = m.Measure(o.World, action.Offsets{})
-	}
+	o.guarded(func() {
+		for _, m := range o.World.Program.Metrics {
+			o.call.Next(`the metric "`+m.Name+`"`, guard.Nobody)
+			values[m.Name] = m.Measure(o.World, action.Offsets{})
+		}
+	})
 	return values
 }

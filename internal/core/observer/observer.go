@@ -4,8 +4,10 @@
 package observer
 
 import (
+	"cmp"
 	"fmt"
 
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -26,6 +28,8 @@ type Options struct {
 	Relaxed bool
 	// RecordedCoins replays with each record's coins instead of the seed's.
 	RecordedCoins bool
+	// Stored means that the events come from a file, and so perhaps from another version of the algorithm.
+	Stored bool
 	// NoRounds saves the cost of counting rounds.
 	NoRounds   bool
 	MaxActions uint64 // 0 for no limit
@@ -51,6 +55,7 @@ type Observer struct {
 	Err error
 
 	options   Options
+	call      guard.Call
 	candidate []bool
 	rounds    rounds
 	proposals map[int32]*pb.Action
@@ -59,16 +64,10 @@ type Observer struct {
 // New returns an observer that takes w over, and changes it as the run goes on.
 func New(w *model.World, options Options) *Observer {
 	o := &Observer{World: w, options: options, candidate: make([]bool, w.N()), proposals: map[int32]*pb.Action{}}
-	defer o.guard()
-	for i := range w.N() {
-		if w.Self(i).Leader {
-			o.Leaders = append(o.Leaders, i)
-		}
-		if w.Self(i).Halted {
-			o.Halted++
-		}
-		o.recount(i)
-	}
+	o.call.Seed = w.Seed
+	w.Program.Watch.Follow(&o.call)
+	o.Resync()
+	o.draw(0)
 	if !options.NoRounds && !options.Relaxed {
 		o.rounds.start(w)
 	}
@@ -103,6 +102,9 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 		o.Fail("limit", nil, "the run has not ended after %d actions", limit)
 		return
 	}
+	if o.checkRepeats(); o.Violation != nil {
+		return
+	}
 	failed, failure := s.Failure()
 	halts := s.Frame.Halt
 	if failure == "" {
@@ -126,7 +128,10 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 			failed, o.World.State(failed), o.World.Program.Memory.Format(o.World.Memory(failed)), failure)
 		return
 	}
-	o.check(s)
+	o.guarded(func() { o.check(s) })
+	if o.Actions&(o.Actions-1) == 0 || halts && o.Halted == o.World.N() {
+		o.draw(s.Particle)
+	}
 	o.rounds.advance(o.World)
 }
 
@@ -137,11 +142,10 @@ func (o *Observer) Fault(f *pb.Fault) {
 			o.Fail("replay", nil, "a fault does not fit the run's particles")
 			return
 		}
-		defer o.guard()
 		o.rounds.change(o.World, []int32{f.Particle})
-		copy(o.World.Memory(i), f.Memory)
+		o.World.Overwrite(i, f.Memory)
 		o.Overwrites++
-		o.recount(i)
+		o.guarded(func() { o.recount(i) })
 		o.rounds.advance(o.World)
 	}
 	o.emit(&pb.Event{Fault: f})
@@ -165,8 +169,9 @@ func violation(check string, particles []int, format string, args ...any) *pb.Vi
 
 func (o *Observer) violated(v *pb.Violation) {
 	if o.Violation == nil {
-		o.Violation = v
-		o.emit(&pb.Event{Violation: v})
+		// Whatever else has gone wrong may follow from actions that do not repeat.
+		o.Violation = cmp.Or(o.World.Unrepeatable(), v)
+		o.emit(&pb.Event{Violation: o.Violation})
 	}
 }
 

@@ -1,6 +1,8 @@
 package observer
 
 import (
+	"fmt"
+
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -59,17 +61,11 @@ func (o *Observer) replay(a *pb.Action) {
 	}
 	if o.Diverged == nil {
 		s := o.step(a)
-		if s != nil && s.Frame.Matches(a.Effect) && (s.PassiveFrame == nil) == (a.PassiveEffect == nil) &&
-			(s.PassiveFrame == nil || s.Passive == int(a.Passive) && s.PassiveFrame.Matches(a.PassiveEffect)) {
+		if s != nil && s.Matches(a) {
 			o.Commit(s, a.Clock)
 			return
 		}
-		expected := "nothing"
-		if s != nil {
-			expected = w.Program.DescribeAction(s.Record(0))
-		}
-		v := violation("replay", []int{i}, "action %d, of particle %d, differs from the sequential model: it did [%s], and the model does [%s]",
-			number, i, w.Program.DescribeAction(a), expected)
+		v := o.mismatch(a, s)
 		if !o.options.Relaxed {
 			o.violated(v)
 			return
@@ -82,6 +78,25 @@ func (o *Observer) replay(a *pb.Action) {
 		return
 	}
 	o.Commit(s, a.Clock)
+}
+
+// mismatch describes an action that is not the model's step s, which may be nil.
+func (o *Observer) mismatch(a *pb.Action, s *model.Step) *pb.Violation {
+	p, expected := o.World.Program, "nothing"
+	if s != nil {
+		expected = p.DescribeAction(s.Record(0))
+	}
+	text := fmt.Sprintf("action %d, of particle %d, differs from the sequential model: it did [%s], and the model does [%s]",
+		o.Actions+1, a.Particle, p.DescribeAction(a), expected)
+	switch {
+	case o.options.Relaxed:
+	case o.options.Stored:
+		text = action.Changed + ": " + text
+	default:
+		// The fault may be the engine's, but an algorithm's is far more likely.
+		text += ". Either a host runs another build, or the action does not repeat: " + action.Impure
+	}
+	return violation("replay", []int{int(a.Particle)}, "%s", text)
 }
 
 func (o *Observer) step(a *pb.Action) *model.Step {

@@ -4,15 +4,16 @@ package observer
 // into another state. Rounds must not be counted.
 func (o *Observer) Resync() {
 	o.Violation, o.Leaders, o.Halted = nil, o.Leaders[:0], 0
-	defer o.guard()
-	for i := range o.World.N() {
-		self := o.World.Self(i)
-		if self.Leader {
-			o.Leaders = append(o.Leaders, i)
+	o.guarded(func() {
+		for i := range o.World.N() {
+			self := o.World.Self(i)
+			if self.Leader {
+				o.Leaders = append(o.Leaders, i)
+			}
+			if self.Halted {
+				o.Halted++
+			}
+			o.recount(i)
 		}
-		if self.Halted {
-			o.Halted++
-		}
-		o.recount(i)
-	}
+	})
 }

@@ -135,6 +135,15 @@ func (a *Actor) Receive(d *Desk, m *pb.Message) {
 // Step commits what it can, and sends what is due. It reports whether another
 // Step would get further without a message or an activation.
 func (a *Actor) Step(d *Desk) (more bool) {
+	more = a.step(d)
+	if v := d.frame.Unrepeatable; v != nil {
+		d.frame.Unrepeatable = nil
+		d.out.Log(&pb.Event{Violation: v})
+	}
+	return more
+}
+
+func (a *Actor) step(d *Desk) (more bool) {
 	if a.failed {
 		return false
 	}
@@ -168,7 +177,7 @@ func (a *Actor) mayBurst(d *Desk) bool {
 func (a *Actor) view(d *Desk) *action.Frame {
 	f := &d.frame
 	f.Self, f.Stored, f.Slots, f.Links, f.Graph = a.self, a.memory, a.slots, &a.links, a.graph
-	f.Coins = a.coins()
+	f.Particle, f.Call.Seed, f.Coins = int(a.id), a.seed, a.coins()
 	return f
 }
 

@@ -127,10 +127,13 @@ func (h *hub) runHere(ctx context.Context, server *link.Server) (out engine.Outc
 	w := h.job.Observer.World
 	h.hostOf = Place(w, 1)
 	here := new(host)
-	here.populate(h.plan, link.New(server, conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
+	here.populate(ctx, h.plan, link.New(server, conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
 	defer here.stop()
 	defer here.link.Close()
 	defer h.link.Close()
+	if ctx.Err() != nil {
+		return out, nil
+	}
 	h.began = time.Now()
 	// The flush saves the first packets from being lost and resent.
 	if err := cmp.Or(h.listen(), here.link.Start(), h.conn.Flush(), conn.Flush()); err != nil {

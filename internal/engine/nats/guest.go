@@ -61,16 +61,18 @@ func (g *guest) begin(began time.Time) {
 	g.host.begin()
 }
 
+var errStopped = errors.New("it was told to stop")
+
 // stay returns why the run is over for this host.
 func (g *guest) stay(ctx context.Context, meter *Meter, begins func(particles int)) error {
 	for {
 		select {
 		case <-ctx.Done():
-			return errors.New("it was told to stop")
+			return errStopped
 		case err := <-g.failed:
 			return err
 		case setup := <-g.setups:
-			if err := g.populate(setup, meter); err != nil {
+			if err := g.populate(ctx, setup, meter); err != nil {
 				return err
 			}
 			defer g.host.stop()
@@ -83,7 +85,7 @@ func (g *guest) stay(ctx context.Context, meter *Meter, begins func(particles in
 	}
 }
 
-func (g *guest) populate(setup []byte, meter *Meter) (err error) {
+func (g *guest) populate(ctx context.Context, setup []byte, meter *Meter) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%w: %v", errSetup, cause)
@@ -98,9 +100,13 @@ func (g *guest) populate(setup []byte, meter *Meter) (err error) {
 		return err
 	}
 	g.host.meter = meter
-	g.host.populate(g.plan, g.link, engine.Actors(g.program, set, g.terms.Relaxed, g.steered), set, func(int) (next *pb.Spawn) {
+	g.host.populate(ctx, g.plan, g.link, engine.Actors(g.program, set, g.terms.Relaxed, g.steered), set, func(int) (next *pb.Spawn) {
 		next, spawns = spawns[0], spawns[1:]
 		return next
 	})
+	if ctx.Err() != nil {
+		g.host.stop()
+		return errStopped
+	}
 	return nil
 }

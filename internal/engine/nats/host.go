@@ -1,6 +1,7 @@
 package nats
 
 import (
+	"context"
 	"math/rand/v2"
 	"os"
 	"runtime/debug"
@@ -43,8 +44,8 @@ type host struct {
 	reported          *pb.Report
 }
 
-// populate gives h its particles. Until then it may get no packet.
-func (h *host) populate(p *plan, l *link.Link, c *actor.Config, set *adversary.Set, spawn func(int) *pb.Spawn) {
+// populate gives h its particles, unless ctx ends first. Until then it may get no packet.
+func (h *host) populate(ctx context.Context, p *plan, l *link.Link, c *actor.Config, set *adversary.Set, spawn func(int) *pb.Spawn) {
 	h.init(p, c.Program, l)
 	h.adversaries, h.particles, h.done, h.caughtUp.L = set, make([]*particle, len(p.hostOf)), make(chan struct{}), &h.mu
 	h.benches.New = func() any {
@@ -53,6 +54,9 @@ func (h *host) populate(p *plan, l *link.Link, c *actor.Config, set *adversary.S
 		return b
 	}
 	for i, at := range p.hostOf {
+		if i%4096 == 4095 && ctx.Err() != nil {
+			break
+		}
 		if int(at) == h.self {
 			h.particles[i] = &particle{id: int32(i), actor: actor.New(c, spawn(i)), wake: make(chan struct{}, 1)}
 			h.count++

@@ -60,6 +60,9 @@ func Run(ctx context.Context, job *engine.Job, tamper Tamper) engine.Outcome {
 	n.desk = actor.NewDesk(w.Program, n)
 	config, steering := job.Actors(), engine.NewSteering(job)
 	for i := range n.actors {
+		if i%4096 == 4095 && ctx.Err() != nil {
+			return engine.Outcome{}
+		}
 		n.actors[i] = actor.New(config, w.Spawn(i))
 		n.wake(int32(i))
 	}

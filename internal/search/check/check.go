@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
@@ -61,9 +63,11 @@ type Result struct {
 	Sizes        []*Size              `json:"sizes"`
 	Violations   []observer.Violation `json:"violations"`
 	// Shortest means that no start of the same size fails after fewer actions.
-	Shortest bool    `json:"shortest,omitempty"`
-	Seconds  float64 `json:"seconds"`
+	Shortest bool     `json:"shortest,omitempty"`
+	Seconds  float64  `json:"seconds"`
+	Warnings []string `json:"warnings,omitempty"`
 
+	// Witness is nil for a failure that would not come again.
 	Witness *witness.Witness `json:"-"`
 }
 
@@ -106,6 +110,18 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 		ctx, cancel = context.WithTimeout(ctx, config.Timeout)
 		defer cancel()
 	}
+	var (
+		result *Result
+		err    error
+	)
+	if hang := config.Program.Watch.Await(ctx, guard.Patience, func() { result, err = searchAll(ctx, config) }); hang != nil {
+		return nil, run.Blame(ctx, hang)
+	}
+	return result, err
+}
+
+func searchAll(ctx context.Context, config Config) (*Result, error) {
+	config.Program = config.Program.Repeating()
 	c, began := &checker{Config: config, turns: config.Rotations == 0}, time.Now()
 	if c.GivenLeader && c.Program.Given != nil {
 		c.Program = c.Program.Given
@@ -115,6 +131,10 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
 	c.result, r.AllRotations = r, c.wanted(c.N) == choices(c.N)
 	err := c.sizes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.Warnings = c.Program.Watch.Warnings()
 	if errors.Is(ctx.Err(), context.Canceled) {
 		r.Stopped, err = "interrupt", context.Cause(ctx)
 	}
@@ -132,14 +152,18 @@ func (c *checker) sizes(ctx context.Context) error {
 	for n := 1; n <= c.N; n++ {
 		for expanded := 0; expanded == 0 || expanded <= n && c.Program.ExpandedStart; expanded++ {
 			size := &Size{N: n, Expanded: expanded, AllRotations: uint64(choices(n))}
-			starts := c.starts(ctx, size)
+			starts, err := c.starts(ctx, size)
+			if err != nil {
+				return err
+			}
 			if ctx.Err() != nil {
 				c.result.Stopped = Time
 				return nil
 			}
 			c.result.Sizes = append(c.result.Sizes, size)
 			if found := c.size(ctx, size, starts); found != nil {
-				return c.report(ctx, *found, starts)
+				c.report(ctx, *found, starts)
+				return nil
 			}
 			if c.result.Stopped != "" && c.result.Stopped != Coins {
 				return nil
@@ -149,7 +173,8 @@ func (c *checker) sizes(ctx context.Context) error {
 	return nil
 }
 
-func (c *checker) starts(ctx context.Context, size *Size) (all []*start) {
+// starts returns those that the algorithm accepts. An error is a panic in its Accepts.
+func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err error) {
 	for shape := range shapes(size.N, size.Expanded) {
 		if ctx.Err() != nil {
 			break
@@ -158,13 +183,16 @@ func (c *checker) starts(ctx context.Context, size *Size) (all []*start) {
 		if list == nil {
 			continue
 		}
-		if images := list[len(list)-1].shapes; c.Program.Accepts != nil && c.Program.Accepts(shape) != nil {
+		switch images, refusal := list[len(list)-1].shapes, c.Program.Refusal(shape); {
+		case run.Failure(refusal) != nil:
+			return nil, refusal
+		case refusal != nil:
 			size.Refused += images
-		} else {
+		default:
 			size.Shapes, all = size.Shapes+images, append(all, list...)
 		}
 	}
-	return all
+	return all, nil
 }
 
 // job is one search.
@@ -224,7 +252,7 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found 
 			}
 			return work(wanted, job{start: s, turning: true}, min(c.MaxStates, turningBudget(size.N, fixed.states)))
 		}, func(s *start, out outcome) bool {
-			if c.turns = out.limit == "" || out.limit == Time; !c.turns || !count(job{start: s}, out) {
+			if c.turns = out.limit == "" || out.limit == Time || out.unrepeatable != nil; !c.turns || !count(job{start: s}, out) {
 				return false
 			}
 			size.Covered, starts = size.Covered+s.shapes, starts[1:]
@@ -269,10 +297,9 @@ func (c *checker) search(j job, b bounds) outcome {
 }
 
 func (c *checker) searchWith(s *search, j job, b bounds) outcome {
-	p, reported := c.Program, 0
+	reported := 0
 	if s.turning = nil; j.turning {
 		s.turning = new(turning)
-		p = s.turning.watch(p)
 	}
 	s.report = func(states int) {
 		if reported += states; c.Progress != nil {
@@ -282,7 +309,7 @@ func (c *checker) searchWith(s *search, j job, b bounds) outcome {
 			c.Progress(len(j.shape), c.shown)
 		}
 	}
-	out := s.run(j.world(p, j.rotations), b)
+	out := s.runFrom(c.Program, func(p *action.Program) *model.World { return j.world(p, j.rotations) }, b)
 	s.report(int(out.states) - reported)
 	return out
 }
@@ -291,7 +318,7 @@ func (c *checker) searchWith(s *search, j job, b bounds) outcome {
 const shorterBudget = 2_000_000
 
 // report looks for a shorter failure from the other starts, and plays the shortest.
-func (c *checker) report(ctx context.Context, best finding, starts []*start) (err error) {
+func (c *checker) report(ctx context.Context, best finding, starts []*start) {
 	r, left := c.result, int64(min(shorterBudget, c.MaxStates))
 	r.Shortest = best.trap == 0
 	for j := range c.jobs(starts) {
@@ -305,9 +332,10 @@ func (c *checker) report(ctx context.Context, best finding, starts []*start) (er
 		left -= int64(out.states) + 50 // for setting it up
 		r.Shortest = left > 0 && (out.limit == "" || out.limit == Violation)
 	}
-	if r.Witness, err = best.witness(best.world(c.Program, best.rotations)); err != nil {
-		return run.Bad(err)
+	v := best.unrepeatable
+	if v == nil {
+		r.Witness, v = best.witness(best.world(c.Program, best.rotations))
 	}
-	r.Violations = append(r.Violations, *observer.NewViolation(r.Witness.Violation, 0))
-	return nil
+	r.Shortest = r.Shortest && r.Witness != nil
+	r.Violations = append(r.Violations, *observer.NewViolation(v, 0))
 }

@@ -247,7 +247,9 @@ func TestSymmetryLeavesOutNoStart(t *testing.T) {
 	for _, led := range []bool{false, true} {
 		c := &checker{Config: Config{Program: new(action.Program), GivenLeader: led}}
 		seen, searches := map[string]int{}, 0
-		for j := range c.jobs(c.starts(t.Context(), &Size{N: 4})) {
+		starts, err := c.starts(t.Context(), &Size{N: 4})
+		require.NoError(t, err)
+		for j := range c.jobs(starts) {
 			searches++
 			for turn := range 6 {
 				places, order := normal(j.shape, turn)

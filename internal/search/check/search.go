@@ -3,7 +3,6 @@ package check
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -52,6 +51,8 @@ type outcome struct {
 	// With a Violation, path leads to it. For a livelock, loop follows, within a trap of so many states.
 	path, loop []edge
 	trap       int
+	// unrepeatable is a Violation without a path: an action has come out in two ways.
+	unrepeatable *pb.Violation
 }
 
 // search is a breadth-first search from one start. The observer judges every
@@ -67,6 +68,7 @@ type search struct {
 	failed   *edge // an action from at that breaks a check
 	cut      bool  // an action has flipped more than maxFlips coins
 	turning  *turning
+	drift    drift
 	// report, if set, is told now and then how many more states have been found.
 	report func(states int)
 }
@@ -81,7 +83,10 @@ func (s *search) run(w *model.World, b bounds) (out outcome) {
 	s.add(s.loaded, 0)
 	out = s.explore(b)
 	out.states = uint64(s.count())
-	if out.limit != Violation && out.limit != Time && b.depth == 0 {
+	if v := w.Unrepeatable(); v != nil {
+		return outcome{states: out.states, limit: Violation, unrepeatable: v}
+	}
+	if out.limit != Violation && out.limit != Time && out.limit != drifted && b.depth == 0 {
 		if entry, size, loop := s.livelock(); size > 0 {
 			out.limit, out.path, out.loop, out.trap = Violation, s.path(entry), loop, size
 		}
@@ -109,6 +114,8 @@ func (s *search) explore(b bounds) (out outcome) {
 		case out.limit != "":
 		case v%256 == 0 && b.over():
 			return outcome{limit: Time}
+		case s.drift.far:
+			return outcome{limit: drifted}
 		case uint64(s.count()) > b.states:
 			return outcome{limit: States}
 		case s.bytes() > b.bytes || len(s.edges) > math.MaxInt32:
@@ -143,6 +150,7 @@ func (s *search) expand(v uint32) (ends bool) {
 func (s *search) endsWell() bool {
 	s.restore()
 	s.observer.Finish()
+	s.observer.Metrics() // one that panics fails every run that ends here
 	return s.observer.Violation == nil && (s.turning == nil || !s.turning.unsure)
 }
 
@@ -204,6 +212,7 @@ func (s *search) commit(step *model.Step, e edge) {
 		j, _, _ := s.world.Neighbour(step.Particle, uint8(bits.TrailingZeros32(facing)))
 		written |= 1 << j
 	}
+	moves := step.Work() > 0
 	s.observer.Commit(step, 0)
 	for s.changed = true; written != 0; written &= written - 1 {
 		i := bits.TrailingZeros32(written)
@@ -212,18 +221,19 @@ func (s *search) commit(step *model.Step, e edge) {
 		}
 	}
 	if s.observer.Violation == nil {
-		e.to = s.add(s.loaded, s.at)
+		state := s.loaded
+		if moves {
+			state = s.afterMovement()
+		}
+		e.to = s.add(state, s.at)
 		s.edges = append(s.edges, e)
 	} else if s.failed == nil {
 		s.failed = new(e)
 	}
 }
 
-// errUnrepeatable is the error for a failure that does not come again.
-var errUnrepeatable = errors.New("the same actions gave another outcome; an algorithm and its checks must depend on nothing but their arguments")
-
-// witness plays a violation from its start.
-func (out outcome) witness(start *model.World) (*witness.Witness, error) {
+// witness plays a violation from its start. If it does not come again, there is no witness.
+func (out outcome) witness(start *model.World) (*witness.Witness, *pb.Violation) {
 	var steps []witness.Step
 	for _, e := range slices.Concat(out.path, out.loop) {
 		steps = append(steps, witness.Step{Particle: int(e.particle), Coins: uint64(e.coins)})
@@ -238,10 +248,13 @@ func (out outcome) witness(start *model.World) (*witness.Witness, error) {
 		slices.Sort(w.Violation.Particles)
 		w.Violation.Particles = slices.Compact(w.Violation.Particles)
 	}
-	if w.Violation == nil {
-		return nil, errUnrepeatable
+	switch {
+	case w.Violation == nil:
+		return nil, &pb.Violation{Check: action.Repeatable, Message: "some actions fail a check, and the same actions again do not, but " + action.Impure}
+	case w.Violation.Check == action.Repeatable:
+		return nil, w.Violation
 	}
-	return w, nil
+	return w, w.Violation
 }
 
 // Shortest searches at most so many states from the start of w, and returns the
@@ -250,8 +263,9 @@ func Shortest(ctx context.Context, w *witness.Witness, states uint64) *witness.W
 	if w.N() > MaxN {
 		return nil
 	}
-	out := new(search).run(w.World(), bounds{states: states, bytes: 256 << 20, over: ended(ctx)})
-	if out.limit != Violation {
+	start := func(p *action.Program) *model.World { return (&witness.Witness{Program: p, Start: w.Start}).World() }
+	out := new(search).runFrom(w.Program, start, bounds{states: states, bytes: 256 << 20, over: ended(ctx)})
+	if out.limit != Violation || out.unrepeatable != nil {
 		return nil
 	}
 	found, _ := out.witness(w.World()) // nil is the answer then, too

@@ -86,7 +86,9 @@ func (g *graph) whole() map[string]bool {
 func TestTurningReachesEveryStateOfEveryFixedRotation(t *testing.T) {
 	p := program(t, line.Algorithm).Given
 	c := &checker{Config: Config{Program: p, GivenLeader: true}}
-	for _, s := range c.starts(t.Context(), &Size{N: 3}) {
+	starts, err := c.starts(t.Context(), &Size{N: 3})
+	require.NoError(t, err)
+	for _, s := range starts {
 		turned, fixed, union := &search{turning: new(turning)}, new(search), map[string]bool{}
 		require.Empty(t, turned.run(s.world(p, 0), unbounded).limit)
 		for r := range choices(3) {

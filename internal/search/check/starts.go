@@ -50,9 +50,11 @@ func (s *start) repeats(r rotations) bool {
 }
 
 func (s *start) world(p *action.Program, r rotations) *model.World {
-	w, err := model.NewRotated(p, s.shape, 0, r.of)
+	accepted := *p
+	accepted.Accepts = nil // it has been asked
+	w, err := model.NewRotated(&accepted, s.shape, 0, r.of)
 	if err != nil {
-		panic("a start that was accepted is now refused: " + err.Error())
+		panic("an enumerated shape is not valid: " + err.Error())
 	}
 	if s.led {
 		w.Appoint(0)

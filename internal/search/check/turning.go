@@ -31,36 +31,10 @@ func turningBudget(n int, fixed uint64) uint64 {
 // watch returns p with checks that make t unsure when they look at a port: their
 // verdict might then depend on the rotation of a particle that has not acted.
 func (t *turning) watch(p *action.Program) *action.Program {
-	watched := *p
-	for _, list := range []*[]action.Check{&watched.Invariants, &watched.Goals} {
-		*list = slices.Clone(*list)
-		for k, c := range *list {
-			(*list)[k].Holds = func(s action.System, at action.Offsets, acted int) (string, []int) {
-				return c.Holds(portWatch{s, t}, at, acted)
-			}
-		}
-	}
-	return &watched
-}
-
-type portWatch struct {
-	action.System
-	t *turning
-}
-
-func (w portWatch) Direction(i int, port uint8) topology.Dir {
-	w.t.unsure = true
-	return w.System.Direction(i, port)
-}
-
-func (w portWatch) Slot(i int, port uint8) []byte {
-	w.t.unsure = true
-	return w.System.Slot(i, port)
-}
-
-func (w portWatch) Neighbour(i int, port uint8) (int, uint8, bool) {
-	w.t.unsure = true
-	return w.System.Neighbour(i, port)
+	ignored := new(bool)
+	return withChecks(p, func(c action.Check, s action.System, at action.Offsets, acted int) (string, []int) {
+		return c.Holds(spy{System: s, place: ignored, port: &t.unsure}, at, acted)
+	})
 }
 
 // activateTurning is activate under each rotation. It reports whether the

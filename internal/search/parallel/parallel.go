@@ -26,27 +26,32 @@ func Ordered[J, R any](ctx context.Context, workers int, jobs iter.Seq[J], work 
 		early        = map[int]finished{}
 		group        sync.WaitGroup
 	)
+	give := func() (job J, number int, ok bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		job, ok = next()
+		given++
+		return job, given - 1, ok
+	}
+	collect := func(number int, f finished) {
+		mu.Lock()
+		defer mu.Unlock()
+		early[number] = f
+		for f, ok := early[taken]; ok && ctx.Err() == nil; f, ok = early[taken] {
+			delete(early, taken)
+			if taken++; !take(f.job, f.result) {
+				cancel()
+			}
+		}
+	}
 	for range workers {
 		group.Go(func() {
-			mu.Lock()
-			defer mu.Unlock()
 			for ctx.Err() == nil {
-				job, ok := next()
+				job, number, ok := give()
 				if !ok {
 					return
 				}
-				number := given
-				given++
-				mu.Unlock()
-				result := work(ctx, job)
-				mu.Lock()
-				early[number] = finished{job, result}
-				for f, ok := early[taken]; ok && ctx.Err() == nil; f, ok = early[taken] {
-					delete(early, taken)
-					if taken++; !take(f.job, f.result) {
-						cancel()
-					}
-				}
+				collect(number, finished{job, work(ctx, job)})
 			}
 		})
 	}

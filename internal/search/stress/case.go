@@ -1,6 +1,8 @@
 package stress
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -40,7 +42,7 @@ func suited(p *action.Program) (names []string) {
 
 // draw returns the case with the given number, ready to run. It has exactly n
 // particles unless n is 0. What the algorithm or an adversary refuses is drawn again.
-func (c *Config) draw(number uint64, n int) (k Case, config run.Config, err error) {
+func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config run.Config, err error) {
 	r := rand.New(rand.NewPCG(action.Mix(c.Seed), action.Mix(number)))
 	var first error
 	for tries, particles := 0, 0; tries < 1000 && particles < 100*c.N+20_000; tries++ {
@@ -63,8 +65,8 @@ func (c *Config) draw(number uint64, n int) (k Case, config run.Config, err erro
 		if k.MaxActions = c.MaxActions; k.MaxActions == 0 {
 			k.MaxActions = DefaultMaxActions(k.N)
 		}
-		if config, err = c.prepare(k); err == nil {
-			return k, config, nil
+		if config, err = c.prepare(ctx, k); !errors.As(err, new(run.BadInput)) {
+			return k, config, err
 		}
 		if particles += k.N; first == nil || k.N == c.N && k.Holes == 0 {
 			first = err
@@ -85,15 +87,14 @@ func drawSize(r *rand.Rand, most int) int {
 	return min(most, int(math.Pow(float64(most+1), math.Sqrt(r.Float64()))))
 }
 
-func (c *Config) prepare(k Case) (config run.Config, err error) {
+func (c *Config) prepare(ctx context.Context, k Case) (config run.Config, err error) {
 	config = run.Config{
 		Program: c.Program, GivenLeader: c.GivenLeader, Seed: k.Seed, Shape: c.Input, Engine: k.Engine,
 		Adversaries: k.Adversaries, Relaxed: c.Relaxed, MaxActions: k.MaxActions, Timeout: c.Timeout, NoRounds: true, NATS: c.NATS,
 	}
 	if k.Shape != "" {
-		config.Shape, config.Graph, err = run.Generate(k.Shape, k.N, k.Holes, k.Seed)
-	}
-	if err == nil {
+		config, err = config.Generated(ctx, k.Shape, k.N, k.Holes)
+	} else {
 		config.World, err = config.Start()
 	}
 	if err == nil {

@@ -94,7 +94,7 @@ func TestFaultsPlantedInTheProtocolAreCaught(t *testing.T) {
 			assert.Equal(t, "replay", f.Violation.Check, f.Violation.Message)
 			require.NotNil(t, f.Rerun, "no schedule of the model fails")
 			assert.LessOrEqual(t, f.Rerun.N, 4)
-			assert.Equal(t, f.Witness.Violation.Message, c.record(t.Context(), *f.Rerun).Violation.Message)
+			assert.Equal(t, f.Witness.Violation.Message, c.rerun(t.Context(), *f.Rerun).witness.Violation.Message)
 		})
 	}
 }

@@ -2,8 +2,10 @@ package stress
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
 	"github.com/amoebot-emu/amoebot/internal/run"
@@ -34,11 +36,21 @@ func (c *Config) shrink(ctx context.Context, f *Failure) {
 	s := &shrinker{ctx: ctx, check: f.Violation.Check, best: f.Witness}
 	f.Rerun = &f.Case
 	endless := s.check == "limit"
+	if s.check == action.Repeatable { // no smaller run would be the same twice
+		f.Witness = nil
+		return
+	}
 	if endless && f.Actions < f.Case.MaxActions { // the time was up, which says little about smaller runs
 		return
 	}
 	if c.Engine != "nats" && !endless {
-		s.best = c.record(ctx, f.Case)
+		again := c.rerun(ctx, f.Case)
+		if again.err == nil && (again.violation == nil || again.violation.Check != "limit" && again.actions != f.Actions) {
+			f.Violation.Message = fmt.Sprintf("a run fails the check %s (%s), and the same run again does not, but %s", s.check, f.Violation.Message, action.Impure)
+			f.Violation.Check = action.Repeatable
+			return
+		}
+		s.best = again.witness
 	}
 	search := *c
 	search.Input, search.Timeout = nil, 0
@@ -51,11 +63,11 @@ func (c *Config) shrink(ctx context.Context, f *Failure) {
 		search.Engine = "sim"
 	}
 	if k, found := s.smallestCase(&search, f.Case.N); found {
-		if w := search.record(ctx, k); w != nil {
+		if w := search.rerun(ctx, k).witness; w != nil {
 			s.best, f.Rerun = w, &k
 		}
 	} else if endless && c.Engine != "nats" {
-		s.best = c.record(ctx, f.Case)
+		s.best = c.rerun(ctx, f.Case).witness
 	}
 	if s.sequential() {
 		s.shorten()
@@ -73,13 +85,13 @@ func (c *Config) shrink(ctx context.Context, f *Failure) {
 	f.Witness = s.best
 }
 
-// record runs a case again, and returns its witness; nil if there is none.
-func (c *Config) record(ctx context.Context, k Case) *witness.Witness {
-	config, err := c.prepare(k)
+// rerun runs a case again, and records it.
+func (c *Config) rerun(ctx context.Context, k Case) attempt {
+	config, err := c.prepare(ctx, k)
 	if err != nil {
-		return nil
+		return attempt{err: err}
 	}
-	return c.attempt(ctx, k, config, true).witness
+	return c.attempt(ctx, k, config, true)
 }
 
 func (s *shrinker) fails(w *witness.Witness) bool {

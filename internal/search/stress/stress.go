@@ -70,6 +70,7 @@ type Result struct {
 	Adversaries map[string]uint64 `json:"adversaries"`
 	Shapes      map[string]uint64 `json:"shapes"`
 	Seconds     float64           `json:"seconds"` // without shrinking
+	Warnings    []string          `json:"warnings,omitempty"`
 
 	First *Failure `json:"-"`
 }
@@ -100,8 +101,8 @@ type attempt struct {
 // Run does the runs. Their number, outcomes and first failure depend on the seed
 // and not on the cores. If ctx is cancelled, there is a result beside the error.
 func Run(ctx context.Context, c Config) (*Result, error) {
-	if err := c.complete(); err != nil {
-		return nil, run.Bad(err)
+	if err := c.complete(ctx); err != nil {
+		return nil, cmp.Or(context.Cause(ctx), run.Bad(err))
 	}
 	r := &Result{
 		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed,
@@ -127,11 +128,12 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		c.shrink(ctx, r.First)
 	}
 	err = cmp.Or(err, context.Cause(ctx))
-	r.OK = err == nil && r.Failures == 0
+	r.OK, r.Warnings = err == nil && r.Failures == 0, c.Program.Watch.Warnings()
 	return r, err
 }
 
-func (c *Config) complete() error {
+func (c *Config) complete(ctx context.Context) error {
+	c.Program = c.Program.Repeating()
 	if c.Input != nil {
 		c.N = len(c.Input)
 	}
@@ -141,11 +143,15 @@ func (c *Config) complete() error {
 	if c.Runs == 0 {
 		return errors.New("the number of runs must be at least 1")
 	}
+	largest := run.Config{Program: c.Program, GivenLeader: c.GivenLeader, Engine: c.Engine}
+	if err := largest.Fits(c.N, int(min(uint64(c.workers()), c.Runs))); err != nil {
+		return err
+	}
 	// A shape that can never be used must not vanish among those that can.
 	for _, name := range c.Shapes {
 		one := *c
 		one.Shapes = []string{name}
-		if _, _, err := one.draw(0, 0); err != nil {
+		if _, _, err := one.draw(ctx, 0, 0); err != nil {
 			return err
 		}
 	}
@@ -176,18 +182,22 @@ func (r *Result) add(a attempt) {
 	}
 }
 
+func (c *Config) workers() int {
+	cores := runtime.GOMAXPROCS(0)
+	if c.Engine == "nats" {
+		cores *= 4 // its runs mostly wait for timers
+	}
+	return cmp.Or(c.Workers, cores)
+}
+
 // each runs the first cases with n particles (0 for any number) on all cores, and passes them on in order.
 func (c *Config) each(ctx context.Context, runs uint64, n int, record bool, take func(attempt) bool) {
-	workers := runtime.GOMAXPROCS(0)
-	if c.Engine == "nats" {
-		workers *= 4 // its runs mostly wait for timers
-	}
 	numbers := func(yield func(uint64) bool) {
 		for number := uint64(0); number < runs && yield(number); number++ {
 		}
 	}
-	parallel.Ordered(ctx, cmp.Or(c.Workers, workers), numbers, func(ctx context.Context, number uint64) attempt {
-		k, config, err := c.draw(number, n)
+	parallel.Ordered(ctx, c.workers(), numbers, func(ctx context.Context, number uint64) attempt {
+		k, config, err := c.draw(ctx, number, n)
 		if err != nil {
 			return attempt{err: err}
 		}

@@ -115,9 +115,9 @@ func TestParticlesAreRemovedFromAGivenShape(t *testing.T) {
 		}
 	}}), "model", 1)
 	c.Input, _ = topology.Generate("hexagon", 30, 0, 0)
-	k, _, err := c.draw(0, 0)
+	k, _, err := c.draw(t.Context(), 0, 0)
 	require.NoError(t, err)
-	s := &shrinker{ctx: t.Context(), check: "all-halted", best: c.record(t.Context(), k)}
+	s := &shrinker{ctx: t.Context(), check: "all-halted", best: c.rerun(t.Context(), k).witness}
 	s.removeParticles(false)
 	w := s.best
 	assert.Equal(t, "all-halted", w.Violation.Check)

@@ -27,8 +27,10 @@ func (w *Witness) Story() []string {
 	if skipped > 0 {
 		lines = append(lines, fmt.Sprintf("     … %d steps, then:", skipped))
 	}
+	var loopFrom topology.Node
 	for k, e := range w.Events {
 		if w.Loop > 0 && k == len(w.Events)-w.Loop {
+			loopFrom = world.Place(0).Head
 			lines = append(lines, "From here the scheduler can go round for ever:")
 		}
 		if k < skipped {
@@ -45,7 +47,10 @@ func (w *Witness) Story() []string {
 			lines, label = append(lines, label+note), strings.Repeat(" ", len(label))
 		}
 	}
-	if w.Loop > 0 {
+	if at := world.Place(0).Head; w.Loop > 0 && at != loopFrom {
+		shift := topology.Node{X: at.X - loopFrom.X, Y: at.Y - loopFrom.Y}
+		lines = append(lines, fmt.Sprintf("The system is as it was before action %d, but shifted by %v.", len(w.Events)-w.Loop+1, shift))
+	} else if w.Loop > 0 {
 		lines = append(lines, fmt.Sprintf("The system is back where it was before action %d.", len(w.Events)-w.Loop+1))
 	}
 	if w.Relaxed && w.Violation.Check == "all-halted" {

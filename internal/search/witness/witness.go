@@ -101,6 +101,7 @@ func Play(world *model.World, steps []Step, fill int) *Witness {
 		switch {
 		case idle == world.N():
 			o.Finish()
+			o.Metrics() // one may panic
 			return w
 		case world.Try(i) == nil:
 			idle++

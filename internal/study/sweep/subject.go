@@ -2,10 +2,12 @@ package sweep
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -43,27 +45,31 @@ func Particles(c run.Config, start Start) Subject {
 	for _, m := range metrics {
 		s.Columns = append(s.Columns, "metric_"+m.Name)
 	}
-	s.check = func(n int) (err error) {
+	s.check = func(ctx context.Context, n, atOnce int) (err error) {
 		c := c
-		if c.Shape, c.Graph, err = start.generate(n, 0); err != nil {
+		// Whether the algorithm accepts a shape can depend on the seed, so each run asks for itself.
+		c.Program = c.Program.With(func(p *action.Program) { p.Accepts = nil })
+		if err := c.Fits(min(n, topology.MaxParticles), atOnce); err != nil {
 			return err
 		}
-		// Whether the algorithm accepts a shape can depend on the seed, so each run asks for itself.
-		lenient := *c.Program
-		if c.GivenLeader && lenient.Given != nil {
-			lenient = *lenient.Given
+		if c, err = c.Generated(ctx, start.Shape, n, start.Holes); errors.Is(err, run.ErrTimeUp) {
+			return nil // its runs will say so
+		} else if err != nil {
+			return err
 		}
-		lenient.Accepts, c.Program = nil, &lenient
 		return c.Validate()
 	}
 	s.measure = func(ctx context.Context, row *Row) (err error) {
 		c := c
-		if c.Shape, c.Graph, err = start.generate(row.N, row.Seed); err != nil {
-			return err
-		}
 		c.Seed = row.Seed
-		if c.World, err = c.Start(); err != nil {
+		if c, err = c.Generated(ctx, start.Shape, row.N, start.Holes); err != nil {
 			row.Check, row.Message, row.Values = Refused, err.Error(), slices.Repeat([]float64{math.NaN()}, len(s.Columns))
+			switch {
+			case errors.Is(err, run.ErrTimeUp):
+				row.Check = "limit"
+			case !errors.As(err, new(run.BadInput)):
+				return err
+			}
 			return nil
 		}
 		r, err := run.Run(ctx, c)
@@ -96,7 +102,7 @@ func Synchronous(a *synchronous.Algorithm, start Start) Subject {
 		Algorithm: a.Name, Engine: "synchronous", Shape: start.Shape,
 		Columns:     []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
 		synchronous: true, graph: start.Graph(),
-		check: func(n int) error {
+		check: func(_ context.Context, n, _ int) error {
 			shape, _, err := start.generate(n, 0)
 			if err == nil && (start.Shape == "path" || slices.ContainsFunc(shape, topology.Place.Expanded)) {
 				err = run.Bad(fmt.Errorf("%s needs the boundary cycles of contracted particles, or --shape cycle; %s has none", a.Name, start.Shape))

@@ -27,8 +27,8 @@ type Subject struct {
 
 	// These decide which columns have a meaning.
 	synchronous, relaxed, graph bool
-	// check returns an error if no seed could give a run of size n.
-	check func(n int) error
+	// check returns an error if no seed could give a run of size n, or so many do not fit at once.
+	check func(ctx context.Context, n, atOnce int) error
 	// measure completes a row that has its size and seed. A failed run is no error.
 	measure func(ctx context.Context, row *Row) error
 }
@@ -92,8 +92,9 @@ func seedOf(seed uint64, n, number int) uint64 {
 // holds those that finished; it is nil if none could begin.
 func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 	t := &Table{Subject: s, Seed: p.Seed, Sizes: slices.Compact(slices.Sorted(slices.Values(p.Sizes)))}
-	for _, n := range t.Sizes {
-		if err := s.check(n); err != nil {
+	workers := min(cmp.Or(p.Workers, runtime.GOMAXPROCS(0)), len(t.Sizes)*p.Runs)
+	for _, n := range slices.Backward(t.Sizes) {
+		if err := s.check(ctx, n, min(workers, p.Runs)); err != nil {
 			return nil, err
 		}
 	}
@@ -105,7 +106,7 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 		done     int
 	)
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(cmp.Or(p.Workers, runtime.GOMAXPROCS(0)), len(t.Rows)) {
+	for range workers {
 		group.Go(func() error {
 			for {
 				// The largest go first, so that no core ends alone with a long run.

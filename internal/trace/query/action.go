@@ -27,9 +27,14 @@ func (l *Log) action(a *pb.Action) (e, move *Entry, err error) {
 		e.Coins += [2]string{"T", "H"}[effect.Coins>>flip&1]
 	}
 	// The algorithm's words hold only if the model would do the same.
-	if l.rules {
+	if l.rules && !l.changed {
 		if f := w.TryCoins(i, effect.Coins); f != nil && f.Matches(effect) {
 			e.Notes = w.Narrate(i, effect.Coins)
+		} else if changed := trace.Differs(l.Reader.Header, w, a, l.Reader.Counts.Actions); changed != nil {
+			l.changed = true
+			if l.Warn != nil {
+				l.Warn(changed.Error() + "; its notes are left out from there on")
+			}
 		}
 	}
 	if e.State = l.State(i); trace.Failed(a) {

@@ -100,13 +100,8 @@ func value(f *action.Field, b []byte) any {
 
 func bytesOf(f *action.Field, b []byte) []byte { return b[f.Offset : f.Offset+f.Size] }
 
-// tokensIn returns none if the algorithm has no Look, or one that panics.
 func tokensIn(p *action.Program, slot []byte) (tokens []Token) {
-	if p.Look.Tokens == nil {
-		return nil
-	}
-	defer func() { _ = recover() }()
-	for _, t := range p.Look.Tokens(slot) {
+	for _, t := range p.TokensIn(slot) {
 		tokens = append(tokens, Token{t.Kind, t.Value})
 	}
 	return tokens

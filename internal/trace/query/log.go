@@ -19,7 +19,10 @@ type Log struct {
 	Reader *trace.Reader
 	// World is the state after the latest entry's event.
 	World *model.World
+	// Warn, if set, is told if the algorithm turns out to have changed. The entries have no notes from then on.
+	Warn func(string)
 
+	changed bool
 	rules   bool    // the program is the algorithm itself
 	heard   []int64 // when the coordinator, then each particle, last received a message
 	subject []byte
@@ -27,11 +30,10 @@ type Log struct {
 	before func(*pb.Event)
 }
 
-// NewLog starts at r's first event. If the algorithm is among the programs, the
-// entries also have its words for states, tokens and actions.
-func NewLog(r *trace.Reader, programs []*action.Program) (*Log, error) {
-	p, err := action.Find(programs, r.Header.Algorithm)
-	l := &Log{Reader: r, rules: err == nil, heard: make([]int64, r.N()+1)}
+// NewLog starts at r's first event. p is the algorithm, whose words for states, tokens
+// and actions the entries then have, or nil.
+func NewLog(r *trace.Reader, p *action.Program) (l *Log, err error) {
+	l = &Log{Reader: r, rules: p != nil, heard: make([]int64, r.N()+1)}
 	if !l.rules {
 		p = r.Program
 	}

@@ -55,10 +55,10 @@ var relay = particle.Define(particle.Rules[bool, baton]{Name: "relay", Act: func
 }})
 
 type recording struct {
-	t        *testing.T
-	file     []byte
-	programs []*action.Program
-	result   *run.Result
+	t       *testing.T
+	file    []byte
+	program *action.Program
+	result  *run.Result
 }
 
 func record(t *testing.T, a particle.Algorithm, c run.Config) recording {
@@ -74,7 +74,7 @@ func record(t *testing.T, a particle.Algorithm, c run.Config) recording {
 	result, err := run.Run(t.Context(), c)
 	require.NoError(t, err)
 	require.NoError(t, w.Close(""))
-	return recording{t, file.Bytes(), []*action.Program{c.Program}, result}
+	return recording{t, file.Bytes(), c.Program, result}
 }
 
 // recordRelay has the leader 0 in the middle: 4 2 0 1 3 5.
@@ -97,7 +97,7 @@ func recordLine(t *testing.T) recording {
 func (r recording) log() *Log {
 	reader, err := trace.NewReader(bytes.NewReader(r.file))
 	require.NoError(r.t, err)
-	l, err := NewLog(reader, r.programs)
+	l, err := NewLog(reader, r.program)
 	require.NoError(r.t, err)
 	return l
 }
@@ -134,7 +134,7 @@ func sketch(entries []*Entry) (list []string) {
 
 func TestAUsersTokensHaveNamesEvenWithoutTheAlgorithm(t *testing.T) {
 	r := recordRelay(t, "sim")
-	r.programs = nil
+	r.program = nil
 	acts := r.entries((&Filter{Particles: []int32{3}, Types: []string{"action"}}).Match)
 	require.Len(t, acts, 1)
 	changes := map[[2]int32][]Change{}
