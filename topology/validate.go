@@ -3,6 +3,7 @@ package topology
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -14,17 +15,35 @@ const (
 	maxCoordinate = 1_000_000_000
 )
 
-var errTooMany = fmt.Errorf("more than the limit of %d particles", MaxParticles)
+var (
+	errTooMany = fmt.Errorf("more than the limit of %d particles", MaxParticles)
+	errEmpty   = errors.New("the shape is empty: it has no particles")
+)
 
 // Validate reports why s is no connected system of particles within the limits.
-func (s Shape) Validate() error {
-	return s.validate(func(i int) string { return fmt.Sprintf("particle %d", i) })
+func (s Shape) Validate() error { return Scene{Shape: s}.Validate() }
+
+// Validate reports why s is no system within the limits. Its particles and objects
+// together must be connected.
+func (s Scene) Validate() error {
+	if s.Roles != nil && len(s.Roles) != len(s.Shape) {
+		return fmt.Errorf("there are %d roles for %d particles", len(s.Roles), len(s.Shape))
+	}
+	if len(s.Shape) == 0 {
+		return errEmpty
+	}
+	return append(slices.Clip(s.Shape), Contracted(s.Objects...)...).validate(func(i int) string {
+		if i >= len(s.Shape) {
+			return fmt.Sprintf("object %d", i-len(s.Shape))
+		}
+		return fmt.Sprintf("particle %d", i)
+	})
 }
 
 // validate names particles through where, so that a reader can point to lines.
 func (s Shape) validate(where func(particle int) string) error {
 	if len(s) == 0 {
-		return errors.New("the shape is empty: it has no particles")
+		return errEmpty
 	}
 	if len(s) > MaxParticles {
 		return errTooMany
