@@ -28,12 +28,13 @@ var (
 
 // decode is the one place that turns a file's bytes into text: UTF-8, with \n
 // line endings, and plain forms of typographic characters.
-func decode(r io.Reader) (string, error) {
+// legacy reports that the bytes were not Unicode, so that letters outside ASCII are a guess.
+func decode(r io.Reader) (text string, legacy bool, err error) {
 	size := int64(4096)
 	if f, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 			if info.Size() > maxFileSize {
-				return "", errTooLarge
+				return "", false, errTooLarge
 			}
 			size = info.Size() + 1
 		}
@@ -42,36 +43,36 @@ func decode(r io.Reader) (string, error) {
 	buffered := bufio.NewReader(limited)
 	head, err := buffered.Peek(512)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return "", err
+		return "", false, err
 	}
 	var source io.Reader = buffered
 	if wide := wideEncoding(head); wide != nil {
 		source = transform.NewReader(buffered, wide.NewDecoder())
 	} else if bytes.IndexByte(head, 0) >= 0 {
-		return "", errBinary
+		return "", false, errBinary
 	}
 	chunks, err := readChunks(source, size)
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
 	if limited.N == 0 {
-		return "", errTooLarge
+		return "", false, errTooLarge
 	}
-	text := strings.TrimPrefix(strings.Join(chunks, ""), "\ufeff")
+	text = strings.TrimPrefix(strings.Join(chunks, ""), "\ufeff")
 	if strings.Contains(text, "\x00") {
-		return "", errBinary
+		return "", false, errBinary
 	}
-	if !utf8.ValidString(text) {
+	if legacy = !utf8.ValidString(text); legacy {
 		// Which code page hardly matters: digits and separators are ASCII in all,
 		// and the Windows ones agree on dashes and the no-break space.
 		if text, err = charmap.Windows1252.NewDecoder().String(text); err != nil {
-			return "", err
+			return "", false, err
 		}
 	}
 	if strings.Contains(text, "\r") {
 		text = lineEndings.Replace(text)
 	}
-	return unfence(strings.Map(plainRune, text)), nil
+	return unfence(strings.Map(plainRune, text)), legacy, nil
 }
 
 // readChunks reads all of r, starting with a chunk of the given size. One growing

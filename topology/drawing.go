@@ -15,17 +15,60 @@ const (
 	particleMarks = "oO*xX@●•"
 	emptyMarks    = ".·_"
 	tailMarks     = "→↗↖←↙↘" // by direction to the head
-	allMarks      = particleMarks + emptyMarks + tailMarks
+	shapeMarks    = particleMarks + emptyMarks + tailMarks
+	// These two may also stand in prose, as in the title "L shape", so a line is a
+	// row by them only if it has nothing but marks.
+	leaderMark = 'L'
+	objectMark = '■'
+	allMarks   = shapeMarks + string(leaderMark) + string(objectMark)
 )
 
-var arrows = []rune(tailMarks)
+var (
+	arrows    = []rune(tailMarks)
+	markRoles = map[rune]string{leaderMark: RoleLeader, objectMark: RoleObject}
+)
 
-func onlyMarks(text string) bool {
-	return strings.Trim(text, allMarks+" \t") == "" && strings.TrimSpace(text) != ""
+func onlyMarks(text, marks string) bool {
+	return strings.Trim(text, marks+" \t") == "" && strings.TrimSpace(text) != ""
 }
 
-// hasMarks reports whether some marks stand alone in text, not inside a word.
-func hasMarks(text string) bool { return slices.ContainsFunc(strings.Fields(text), onlyMarks) }
+// looksDrawn reports whether a line is meant as a row: it has only marks and no word,
+// or some shapeMarks stand alone in it.
+func looksDrawn(text string) bool {
+	row := cutNote(text)
+	return onlyMarks(row, allMarks) && !word.MatchString(row) ||
+		slices.ContainsFunc(strings.Fields(text), func(f string) bool { return onlyMarks(f, shapeMarks) })
+}
+
+// cutNote drops the comment after a row. Without a word it is none: the # may be
+// meant as a particle.
+func cutNote(text string) string {
+	if row, note, _ := strings.Cut(text, "# "); word.MatchString(note) {
+		return row
+	}
+	return text
+}
+
+// checkComment refuses a comment that may be a row with # for a mark.
+func checkComment(l line, rest string, c *collector) error {
+	const doubt = "%s may be a row or a comment: draw particles as o, and objects as %c"
+	marks := strings.ReplaceAll(rest, "#", "")
+	switch {
+	case onlyMarks(marks, shapeMarks) || strings.HasPrefix(rest, " #"):
+		return l.errorf(doubt, excerpt(l.text), objectMark)
+	case onlyMarks(marks, allMarks) && strings.ContainsAny(marks, shapeMarks):
+		return c.sceneFault(l.errorf(doubt, excerpt(l.text), objectMark))
+	}
+	return nil
+}
+
+// checkTitle refuses a title that may be a row of objects with a word beside it.
+func checkTitle(l line, c *collector) error {
+	if f := strings.Fields(l.text); len(f) > 2 && onlyMarks(f[0]+f[1], allMarks) {
+		return c.sceneFault(l.errorf("%s may be a row or a title: put # before its words", excerpt(l.text)))
+	}
+	return nil
+}
 
 // isDrawing weighs rows of marks against rows with digits, so that a file with
 // a mistake still gets the message of its own format.
@@ -39,7 +82,7 @@ func isDrawing(text string) bool {
 			if len(l.text) > maxRowLength || !title(l.text) {
 				lead--
 			}
-		} else if start := fmt.Sprintf("%.80s", strings.TrimSpace(l.text)); hasMarks(start) && !strings.ContainsAny(start, "yY") {
+		} else if start := fmt.Sprintf("%.80s", strings.TrimSpace(l.text)); looksDrawn(start) && !strings.ContainsAny(cutNote(start), "yY") {
 			lead++ // and not for the header "x y"
 		}
 	}
@@ -54,32 +97,31 @@ type drawnTail struct {
 
 func parseDrawing(text string, c *collector) error {
 	var tails []drawnTail
-	var origin struct{ line, column int } // of the first particle or tail
+	var origin struct{ line, column int } // of the first occupied node
 	lines, started := scanner{rest: text}, false
 	for l, ok := lines.next(); ok; l, ok = lines.next() {
 		if rest, is := comment(l.text); is {
-			if onlyMarks(strings.ReplaceAll(rest, "#", "")) || strings.HasPrefix(rest, " #") {
-				return l.errorf("%s may be a row or a comment: draw particles as o", excerpt(l.text))
+			if err := checkComment(l, rest, c); err != nil {
+				return err
 			}
 			origin.line++ // a comment is no row
 			continue
 		}
-		if !started && word.MatchString(l.text) && !hasMarks(l.text) {
-			continue // a title
-		}
-		row, note, _ := strings.Cut(l.text, "# ")
-		if !word.MatchString(note) {
-			row = l.text // no comment: the # may be meant as a particle
+		if !started && word.MatchString(l.text) && !looksDrawn(l.text) {
+			if err := checkTitle(l, c); err != nil {
+				return err
+			}
+			continue
 		}
 		column := 0
-		for _, r := range strings.TrimRight(row, " \t") {
+		for _, r := range strings.TrimRight(cutNote(l.text), " \t") {
 			column++
 			if r == ' ' {
 				continue
 			}
 			started = true
 			if !strings.ContainsRune(allMarks, r) {
-				return l.errorf("column %d: unexpected %q in a drawing: use o for a particle, and . or a space for an empty node", column, r)
+				return l.errorf("column %d: unexpected %q in a drawing: use o for a particle, %c for the leader, %c for an object, and . or a space for an empty node", column, r, leaderMark, objectMark)
 			}
 			if strings.ContainsRune(emptyMarks, r) {
 				continue
@@ -97,12 +139,12 @@ func parseDrawing(text string, c *collector) error {
 				if tails = append(tails, drawnTail{Place{v.Step(Dir(d)), v}, l.number}); len(tails) > MaxParticles {
 					return errTooMany
 				}
-			} else if err := c.add(l.number, Place{v, v}, ""); err != nil {
+			} else if err := c.add(entry{Place: Place{v, v}, line: l.number, role: givenRole{name: markRoles[r]}}); err != nil {
 				return l.errorf("%w", err)
 			}
 		}
 	}
-	return attachTails(c.shape, tails)
+	return attachTails(c.Shape, tails)
 }
 
 func attachTails(s Shape, tails []drawnTail) error {
@@ -120,15 +162,16 @@ func attachTails(s Shape, tails []drawnTail) error {
 	return nil
 }
 
-func writeDrawing(w *bufio.Writer, s Shape) error {
+func writeDrawing(w *bufio.Writer, scene Scene) error {
+	s := scene.places()
 	left, right, bottom, top := int64(math.MaxInt64), int64(math.MinInt64), s[0].Head.Y, s[0].Head.Y
 	owner := s.owners()
 	for v := range owner {
 		column := 2*int64(v.X) + int64(v.Y)
 		left, right, bottom, top = min(left, column), max(right, column), min(bottom, v.Y), max(top, v.Y)
 	}
-	// An arrow takes two bytes more than a dot.
-	if (right-left+2)*int64(top-bottom+1)+2*int64(len(owner)-len(s)) > maxFileSize {
+	// An arrow or an object takes two bytes more than a dot.
+	if (right-left+2)*int64(top-bottom+1)+2*int64(len(owner)-len(scene.Shape)) > maxFileSize {
 		return errors.New("the drawing would be larger than the limit of 1 GiB: use csv or json")
 	}
 	var row []byte
@@ -137,7 +180,7 @@ func writeDrawing(w *bufio.Writer, s Shape) error {
 		for column := left; column <= right; column++ {
 			mark := ' '
 			if twiceX := column - int64(y); twiceX%2 == 0 {
-				mark = markAt(s, owner, Node{int32(twiceX / 2), y})
+				mark = markAt(scene, owner, Node{int32(twiceX / 2), y})
 			}
 			row = append(row, string(mark)...)
 		}
@@ -147,13 +190,20 @@ func writeDrawing(w *bufio.Writer, s Shape) error {
 	return nil
 }
 
-func markAt(s Shape, owner map[Node]int32, v Node) rune {
+func markAt(s Scene, owner map[Node]int32, v Node) rune {
 	i, occupied := owner[v]
 	if !occupied {
 		return '.'
 	}
-	if d, isTail := v.DirTo(s[i].Head); isTail {
+	role := s.role(int(i))
+	if role == RoleObject {
+		return objectMark
+	}
+	if d, isTail := v.DirTo(s.Shape[i].Head); isTail {
 		return arrows[d]
+	}
+	if role == RoleLeader {
+		return leaderMark
 	}
 	return 'o'
 }

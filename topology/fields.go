@@ -61,6 +61,12 @@ func separator(text string, preferred rune) rune {
 // split returns a line's fields, trimmed and without empty ones at the end, and
 // the separator that it found.
 func split(text string, preferred rune) ([]string, rune) {
+	cells, sep := splitCells(text, preferred)
+	return trimCells(cells), sep
+}
+
+// splitCells is split without the trimming.
+func splitCells(text string, preferred rune) ([]string, rune) {
 	if strings.ContainsAny(text, "([") {
 		if m := bracketedRow.FindStringSubmatch(text); m != nil {
 			text = m[1]
@@ -75,17 +81,24 @@ func split(text string, preferred rune) ([]string, rune) {
 	case strings.Contains(text, `"`):
 		fields = splitQuoted(text, sep)
 		if len(fields) == 1 && !strings.Contains(fields[0], `"`) {
-			return split(fields[0], preferred) // a spreadsheet had the whole row in one cell
+			return splitCells(fields[0], preferred) // a spreadsheet had the whole row in one cell
 		}
 	case sep == ' ':
 		fields = strings.Fields(text)
 	default:
 		fields = strings.Split(text, string(sep))
 	}
-	for i, f := range fields {
-		fields[i] = strings.Trim(f, " \t\"'‘’“”")
+	return fields, sep
+}
+
+func trimCell(cell string) string { return strings.Trim(cell, " \t\"'‘’“”") }
+
+func trimCells(cells []string) []string {
+	fields := make([]string, len(cells))
+	for i, cell := range cells {
+		fields[i] = trimCell(cell)
 	}
-	return trimEnd(fields), sep
+	return trimEnd(fields)
 }
 
 func splitQuoted(text string, sep rune) []string {

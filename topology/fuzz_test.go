@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -15,42 +16,68 @@ func addShapeFiles(f *testing.F) {
 	for text := range badFiles {
 		f.Add(text[:min(len(text), 500)])
 	}
+	for _, text := range sceneFiles {
+		f.Add(text)
+	}
+	for text := range badScenes {
+		f.Add(text)
+	}
 	f.Add("Title\n → o\no . ↖\n o ←\n")
+	f.Add("L shape\n → L # leads\n■ ■ ■\n")
 }
 
-// fuzzShapes checks that a parser gives a one-line error, or a valid shape that
-// survives being written and read again.
-func fuzzShapes(f *testing.F, parse func(text string) (Shape, error)) {
+// fuzzScenes checks that a file gives a one-line error, or a valid scene that
+// survives being written and read again, and on which Read agrees.
+func fuzzScenes(f *testing.F, name, prefix string) {
 	addShapeFiles(f)
 	f.Fuzz(func(t *testing.T, text string) {
-		s, err := parse(text)
+		s, err := ReadScene(strings.NewReader(prefix+text), name)
 		if err != nil {
 			require.NotContains(t, err.Error(), "\n")
 			return
 		}
-		require.Equal(t, s, read(t, written(t, s, "csv")))
+		require.Equal(t, s, readScene(t, writtenScene(t, s, "json")))
+		requireBackOrRefused(t, s, "csv")
+		if shape, err := Read(strings.NewReader(prefix+text), name); len(s.Objects) > 0 {
+			require.ErrorIs(t, err, errHasObjects)
+		} else {
+			require.Equal(t, s.Shape, shape)
+		}
 	})
 }
 
-func fuzzParser(f *testing.F, parse func(string, *collector) error) {
-	fuzzShapes(f, func(file string) (Shape, error) {
-		return readFile(strings.NewReader(file), "f", func(text string) (Shape, error) { return collect(text, parse) })
+// The name or the first lines steer a file to one parser.
+func FuzzTable(f *testing.F)   { fuzzScenes(f, "f", "x,y,role\n") }
+func FuzzJSON(f *testing.F)    { fuzzScenes(f, "f.json", "") }
+func FuzzDrawing(f *testing.F) { fuzzScenes(f, "f", ".\n.\n") }
+func FuzzRead(f *testing.F)    { fuzzScenes(f, "f", "") }
+
+func FuzzRole(f *testing.F) {
+	for _, role := range slices.Concat(oddRoles, jsonOnlyRoles) {
+		f.Add(role)
+	}
+	f.Fuzz(func(t *testing.T, role string) {
+		for _, format := range []string{"csv", "tsv", "json"} {
+			requireBackOrRefused(t, Scene{Shape: pair, Roles: []string{role, "b"}}, format)
+		}
 	})
 }
 
-func FuzzTable(f *testing.F)   { fuzzParser(f, parseShapeTable) }
-func FuzzJSON(f *testing.F)    { fuzzParser(f, parseJSON) }
-func FuzzDrawing(f *testing.F) { fuzzParser(f, parseDrawing) }
-
-func FuzzRead(f *testing.F) {
-	fuzzShapes(f, func(text string) (Shape, error) { return Read(strings.NewReader(text), "f") })
+func requireBackOrRefused(t *testing.T, s Scene, format string) {
+	var b strings.Builder
+	if err := WriteScene(&b, s, format); err != nil {
+		require.ErrorContains(t, err, "the role")
+		require.Empty(t, b.String())
+	} else {
+		require.Equal(t, s, readScene(t, b.String()), format)
+	}
 }
 
 func FuzzDecode(f *testing.F) {
 	addShapeFiles(f)
 	f.Add("\xff\xfe0\x00\r\x00")
 	f.Fuzz(func(t *testing.T, file string) {
-		if text, err := decode(strings.NewReader(file)); err == nil {
+		if text, _, err := decode(strings.NewReader(file)); err == nil {
 			require.True(t, utf8.ValidString(text))
 			require.False(t, strings.ContainsAny(text, "\r\x00\ufeff"))
 		}

@@ -96,9 +96,17 @@ func parseJSON(text string, c *collector) error {
 	return nil
 }
 
+// next returns where the next value starts.
+func (r *jsonReader) next() int {
+	return len(r.data) - len(bytes.TrimLeft(r.data[r.InputOffset():], " \t\n,:"))
+}
+
+// peek returns the first byte of the next value, of which there must be one.
+func (r *jsonReader) peek() byte { return r.data[r.next()] }
+
 // mark moves line to where the next value starts.
 func (r *jsonReader) mark() {
-	next := len(r.data) - len(bytes.TrimLeft(r.data[r.InputOffset():], " \t\n,:"))
+	next := r.next()
 	r.line += bytes.Count(r.data[r.offset:next], []byte("\n"))
 	r.offset = next
 }
@@ -131,12 +139,11 @@ func (r *jsonReader) document(c *collector) error {
 			found = true
 			return r.particles(c)
 		case "objects":
-			r.mark()
-			v, err := r.value(0)
-			if list, _ := v.([]any); len(list) > 0 {
-				return errors.New("the system has objects, which this model lacks: remove them")
+			return r.objects(c)
+		case "roles":
+			if r.mark(); !c.shapeOnly && r.peek() != 'n' {
+				return errors.New(`"roles" is not understood here: give each particle a member "role"`)
 			}
-			return err
 		}
 		return r.Decode(new(skipped))
 	})
@@ -173,23 +180,23 @@ func (r *jsonReader) particles(c *collector) error {
 	return r.elements(func() error {
 		r.mark()
 		v, err := r.value(0)
-		var p Place
+		object, _ := v.(map[string]any)
+		e := entry{line: r.line, chirality: scalar(object["chirality"]), role: jsonRole(object)}
 		if err == nil {
-			p, err = jsonPlace(v)
+			e.Place, err = jsonPlace(v)
 		}
 		if err == nil {
-			object, _ := v.(map[string]any)
-			err = c.add(r.line, p, scalar(object["chirality"]))
+			err = c.add(e)
 		}
-		if err != nil {
-			return fmt.Errorf("particle %d: %w", len(c.shape), err)
+		if err != nil && e.role.name != RoleObject { // an object has no number
+			return fmt.Errorf("particle %d: %w", len(c.Shape), err)
 		}
-		return nil
+		return err
 	})
 }
 
-// value reads what matters of a value: the members that can place a particle,
-// under their usual names, and enough of a list to tell that it is no pair.
+// value reads what matters of a value: the members that give a particle its place
+// or role, under their usual names, and enough of a list to tell that it is no pair.
 func (r *jsonReader) value(depth int) (any, error) {
 	if depth > 4 {
 		return skipped{}, r.Decode(new(skipped))
@@ -209,22 +216,37 @@ func (r *jsonReader) value(depth int) (any, error) {
 		return list, err
 	case json.Delim('{'):
 		object := map[string]any{}
-		err = r.members(func(key string) (err error) {
-			if c := shapeSchema.column(key); c >= 0 {
-				key = shapeSchema.columns[c][0]
-			} else if !slices.Contains(placeMembers, key) {
-				if shapeSchema.unsafe(key) {
-					return fmt.Errorf("member %s is not understood: give an expanded particle a head and a tail", excerpt(key))
-				}
-				return r.Decode(new(skipped))
-			}
-			if _, twice := object[key]; twice {
-				return fmt.Errorf("two members give %s", key)
-			}
-			object[key], err = r.value(depth + 1)
-			return err
-		})
+		err = r.members(func(key string) error { return r.member(object, key, depth+1) })
 		return object, err
 	}
 	return token, err
+}
+
+// member reads a member's value into object, if it matters. Under "role" it lists
+// every role given, for jsonRole to judge.
+func (r *jsonReader) member(object map[string]any, key string, depth int) (err error) {
+	if slices.Contains(roleKeys, key) {
+		var role any = skipped{}
+		if first := r.peek(); first == '[' || first == '{' {
+			err = r.Decode(new(skipped))
+		} else {
+			role, err = r.Token()
+		}
+		roles, _ := object["role"].([]any)
+		object["role"] = append(roles, role)
+		return err
+	}
+	if c := shapeSchema.column(key); c >= 0 {
+		key = shapeSchema.columns[c][0]
+	} else if !slices.Contains(placeMembers, key) {
+		if shapeSchema.unsafe(key) {
+			return fmt.Errorf("member %s is not understood: give an expanded particle a head and a tail", excerpt(key))
+		}
+		return r.Decode(new(skipped))
+	}
+	if _, twice := object[key]; twice {
+		return fmt.Errorf("two members give %s", key)
+	}
+	object[key], err = r.value(depth)
+	return err
 }

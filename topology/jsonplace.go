@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -19,7 +20,7 @@ func jsonPlace(v any) (Place, error) {
 	// uses reports whether the particle has its position in these members alone.
 	uses := func(keys ...string) bool {
 		others := len(object)
-		for _, key := range append(keys, "chirality", "values") {
+		for _, key := range append(keys, "chirality", "role", "values") {
 			if _, ok := object[key]; ok {
 				others--
 			}
@@ -43,6 +44,20 @@ func jsonPlace(v any) (Place, error) {
 		return amoebotSimPlace(initial(object["tailpositionhistory"]), initial(object["expansiondirhistory"]))
 	}
 	return Place{}, errors.New("expected exactly one position: x and y, or head and tail, or AmoebotSim's tailPos and expansionDir")
+}
+
+// jsonRole interprets the role of one element of a list of particles.
+func jsonRole(object map[string]any) (role givenRole) {
+	given, _ := object["role"].([]any)
+	for _, v := range given {
+		switch v.(type) {
+		case nil, string, json.Number:
+			role.add(scalar(v), nil)
+		default:
+			role.add("", errors.New("the role is not text: give one string, or null"))
+		}
+	}
+	return role
 }
 
 func jsonNode(prefix string, v any) (Node, error) {

@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -11,23 +10,40 @@ import (
 // an AmoebotSim 2.0 save or a drawing; docs/shapes.md describes each. name
 // stands in messages, and its extension may mark the file as JSON; otherwise
 // the content decides. Particles are numbered in the order of the file.
+// Roles are ignored and objects are an error: ReadScene reads both.
 func Read(r io.Reader, name string) (Shape, error) {
-	return readFile(r, name, func(text string) (Shape, error) {
-		switch {
-		case isJSON(text, name):
-			return collect(text, parseJSON)
-		case isDrawing(text):
-			return collect(text, parseDrawing)
+	s, err := readShapeFile(r, name, &collector{shapeOnly: true})
+	return s.Shape, err
+}
+
+// ReadScene reads the files that Read does, with their roles and objects, and
+// validates the scene. Roles are trimmed and in lower case, and nil if no particle
+// has one. Objects take no particle number.
+func ReadScene(r io.Reader, name string) (Scene, error) {
+	return readShapeFile(r, name, &collector{})
+}
+
+func readShapeFile(r io.Reader, name string, c *collector) (Scene, error) {
+	return readFile(r, name, func(text string, legacy bool) (Scene, error) {
+		c.legacy = legacy
+		parse := parseShapeTable
+		if isJSON(text, name) {
+			parse = parseJSON
+		} else if isDrawing(text) {
+			parse = parseDrawing
 		}
-		return collect(text, parseShapeTable)
+		if err := parse(text, c); err != nil {
+			return Scene{}, err
+		}
+		return c.finish()
 	})
 }
 
 // readFile decodes and parses a file, and puts its name before any error.
-func readFile[T any](r io.Reader, name string, parse func(text string) (T, error)) (result T, err error) {
-	text, err := decode(r)
+func readFile[T any](r io.Reader, name string, parse func(text string, legacy bool) (T, error)) (result T, err error) {
+	text, legacy, err := decode(r)
 	if err == nil {
-		result, err = parse(text)
+		result, err = parse(text, legacy)
 	}
 	if err != nil {
 		if name == "" || name == "-" {
@@ -39,40 +55,6 @@ func readFile[T any](r io.Reader, name string, parse func(text string) (T, error
 	return result, nil
 }
 
-// collector gathers a parser's particles, and remembers where each came from.
-type collector struct {
-	shape     Shape
-	lines     []int32
-	chirality string // the first one given
-}
-
-func collect(text string, parse func(string, *collector) error) (Shape, error) {
-	var c collector
-	if err := parse(text, &c); err != nil {
-		return nil, err
-	}
-	return c.shape, c.shape.validate(c.where)
-}
-
-func (c *collector) add(line int, p Place, chirality string) error {
-	if len(c.shape) == MaxParticles {
-		return errTooMany
-	}
-	if c.chirality = cmp.Or(c.chirality, chirality); chirality != "" && !strings.EqualFold(chirality, c.chirality) {
-		return fmt.Errorf("mixed chirality: %s here, but %s before; all particles must share one", excerpt(chirality), excerpt(c.chirality))
-	}
-	c.shape, c.lines = append(c.shape, p), append(c.lines, int32(line))
-	return nil
-}
-
-// where names a particle by its line, and by its number too if it shares the line.
-func (c *collector) where(i int) string {
-	if i > 0 && c.lines[i-1] == c.lines[i] || i+1 < len(c.lines) && c.lines[i+1] == c.lines[i] {
-		return fmt.Sprintf("line %d, particle %d", c.lines[i], i)
-	}
-	return fmt.Sprintf("line %d", c.lines[i])
-}
-
 var shapeSchema = schema{
 	columns: [][]string{
 		{"x", "q", "headx", "xhead", "posx", "xpos", "xcoord", "xcoordinate"},
@@ -81,6 +63,7 @@ var shapeSchema = schema{
 		{"tail_y", "taily", "ytail"},
 		{"chirality"},
 	},
+	labels: roleKeys,
 	unsafe: func(key string) bool { return strings.HasPrefix(key, "tail") || strings.HasPrefix(key, "expan") },
 }
 
@@ -90,7 +73,11 @@ func parseShapeTable(text string, c *collector) error {
 		if err != nil {
 			return err
 		}
-		return c.add(line, p, values[4])
+		e := entry{Place: p, line: line, chirality: values[4]}
+		for _, cell := range values[len(shapeSchema.columns):] {
+			e.role.add(cellRole(cell))
+		}
+		return c.add(e)
 	})
 	return err
 }

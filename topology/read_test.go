@@ -146,7 +146,10 @@ func read(t require.TestingT, text string) Shape {
 
 func TestReadForms(t *testing.T) {
 	for name, text := range pairFiles {
-		t.Run(name, func(t *testing.T) { assert.Equal(t, pair, read(t, text)) })
+		t.Run(name, func(t *testing.T) {
+			assert.Equal(t, pair, read(t, text))
+			assert.Equal(t, Scene{Shape: pair}, readScene(t, text))
+		})
 	}
 }
 
@@ -175,6 +178,10 @@ func TestReadRefusesWithFileLineAndCause(t *testing.T) {
 			assert.Regexp(t, `^f: .{1,200}$`, err.Error())
 		}
 		assert.Nil(t, s)
+		if !errors.Is(err, errHasObjects) {
+			_, sceneErr := ReadScene(strings.NewReader(text), "f")
+			assert.Equal(t, err, sceneErr)
+		}
 	}
 	_, err := Read(strings.NewReader("0,0"), "F.JSON")
 	assert.ErrorContains(t, err, "invalid JSON")
@@ -239,18 +246,20 @@ func TestWrite(t *testing.T) {
 	assert.ErrorContains(t, Write(io.Discard, Contracted(diagonal...), "text"), "larger than the limit")
 }
 
-func TestWriteReadsBack(t *testing.T) {
-	shapes := rapid.Custom(func(t *rapid.T) Shape {
-		name := rapid.SampledFrom(contractedGenerators()).Draw(t, "name")
-		s := generate(t, name, rapid.IntRange(1, 60).Draw(t, "n"), rapid.Float64Range(0, 0.9).Draw(t, "holes"), rapid.Uint64().Draw(t, "seed"))
-		for i := range rapid.IntRange(0, len(s)).Draw(t, "expansions") {
-			head := s[i].Tail.Step(Dir(rapid.IntRange(0, 5).Draw(t, "direction")))
-			if _, taken := s.owners()[head]; !taken {
-				s[i].Head = head
-			}
+func randomShape(t *rapid.T) Shape {
+	name := rapid.SampledFrom(contractedGenerators()).Draw(t, "name")
+	s := generate(t, name, rapid.IntRange(1, 60).Draw(t, "n"), rapid.Float64Range(0, 0.9).Draw(t, "holes"), rapid.Uint64().Draw(t, "seed"))
+	for i := range rapid.IntRange(0, len(s)).Draw(t, "expansions") {
+		head := s[i].Tail.Step(Dir(rapid.IntRange(0, 5).Draw(t, "direction")))
+		if _, taken := s.owners()[head]; !taken {
+			s[i].Head = head
 		}
-		return s
-	})
+	}
+	return s
+}
+
+func TestWriteReadsBack(t *testing.T) {
+	shapes := rapid.Custom(randomShape)
 	for seed := range 150 {
 		s := shapes.Example(seed)
 		for _, format := range []string{"csv", "tsv", "json"} {

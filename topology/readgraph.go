@@ -23,7 +23,7 @@ var graphSchema = schema{
 // the file. Particles are numbered from 0 in the order of their numbers in the
 // file, and ports that it leaves out are drawn from the seed. name stands in messages.
 func ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {
-	return readFile(r, name, func(text string) (Graph, error) {
+	return readFile(r, name, func(text string, _ bool) (Graph, error) {
 		var g Graph
 		var lines []int32
 		text = strings.ReplaceAll(text, " {}", "") // NetworkX's empty attributes

@@ -15,10 +15,17 @@ const (
 // summaryLabels mark a spreadsheet's last row, whose numbers could pass for data.
 var summaryLabels = []string{"total", "totals", "grand total", "sum", "mean", "average"}
 
+func isSummary(field string) bool {
+	return slices.ContainsFunc(summaryLabels, func(s string) bool { return strings.EqualFold(s, strings.TrimSuffix(field, ":")) })
+}
+
 // schema says which columns a kind of table has. The first two are required, and
 // are all that a table without a header may hold.
 type schema struct {
 	columns [][]string // each column's name for messages, then its other name keys
+	// labels are the name keys of columns of free text. The layout counts them as
+	// ignored, so that they get the same care over # and missing values.
+	labels []string
 	// unsafe reports an unknown column that would change the meaning of a row.
 	unsafe func(key string) bool
 }
@@ -33,19 +40,22 @@ func (s schema) example() string { return s.columns[0][0] + "," + s.columns[1][0
 // table reads rows of separated values as people type them and spreadsheets save them.
 type table struct {
 	schema
-	lines  scanner
-	sep    rune
-	layout []int // for each field of the header its column, or -1; nil without a header
+	lines       scanner
+	sep         rune
+	layout      []int // for each field of the header its column, or -1; nil without a header
+	labelFields []int // the fields of the header that are labels
 }
 
+func (t *table) newValues() []string { return make([]string, len(t.columns)+len(t.labelFields)) }
+
 // readTable calls row with each row's values in the order of the schema's columns,
-// and reports whether the table had a header.
+// followed by its labels as written, and reports whether the table had a header.
 func readTable(text string, s schema, row func(line int, values []string) error) (header bool, err error) {
 	t := &table{schema: s, lines: scanner{rest: text}, sep: ' '}
 	if err := t.skipPreamble(); err != nil {
 		return false, err
 	}
-	values := make([]string, len(s.columns))
+	values := t.newValues()
 	for l, ok := t.lines.next(); ok; l, ok = t.lines.next() {
 		if len(l.text) > maxRowLength {
 			return false, l.errorf("longer than the limit of %d bytes for a row", maxRowLength)
@@ -152,6 +162,9 @@ func (t *table) useHeader(header line, above []line) error {
 			}
 			return header.errorf("column %s is not understood: remove it, or use the names %s", excerpt(name), strings.Join(known, ", "))
 		}
+		if slices.Contains(t.labels, nameKey(name)) {
+			t.labelFields = append(t.labelFields, len(t.layout))
+		}
 		t.layout = append(t.layout, c)
 	}
 	for _, l := range above {
@@ -165,7 +178,7 @@ func (t *table) useHeader(header line, above []line) error {
 
 // fits reports whether text could be a row.
 func (t *table) fits(text string) bool {
-	values := make([]string, len(t.columns))
+	values := t.newValues()
 	return t.parse(text, values) == nil && numeric(values[0]) && numeric(values[1])
 }
 
@@ -193,9 +206,10 @@ func (t *table) joinQuoted(text string) string {
 
 // parse fills values from one row.
 func (t *table) parse(text string, values []string) error {
-	fields, sep := split(text, t.sep)
-	fields = t.cutComment(fields, sep)
 	clear(values)
+	cells, sep := splitCells(text, t.sep)
+	labels := values[len(t.columns):]
+	fields := t.takeLabels(text, cells, t.cutComment(trimCells(cells), sep), labels)
 	if t.layout == nil {
 		for len(fields) > 0 && fields[0] == "" {
 			fields = fields[1:]
@@ -220,7 +234,11 @@ func (t *table) parse(text string, values []string) error {
 	for i, f := range fields {
 		if c := t.layout[i]; c >= 0 {
 			values[c] = f
-		} else if slices.ContainsFunc(summaryLabels, func(s string) bool { return strings.EqualFold(s, strings.TrimSuffix(f, ":")) }) {
+			continue
+		}
+		// A summary is named at the start of its row, where some programs quote all text.
+		k := slices.Index(t.labelFields, i)
+		if meant := k >= 0 && i > 0 && strings.HasPrefix(labels[k], `"`); !meant && isSummary(f) {
 			return fmt.Errorf("%s looks like a summary of the other rows: remove it", excerpt(text))
 		}
 	}

@@ -32,12 +32,18 @@ func (s Scene) Validate() error {
 	if len(s.Shape) == 0 {
 		return errEmpty
 	}
-	return append(slices.Clip(s.Shape), Contracted(s.Objects...)...).validate(func(i int) string {
-		if i >= len(s.Shape) {
-			return fmt.Sprintf("object %d", i-len(s.Shape))
-		}
-		return fmt.Sprintf("particle %d", i)
-	})
+	return s.places().validate(s.describe)
+}
+
+// places returns all that occupies nodes: the particles, then the objects.
+func (s Scene) places() Shape { return append(slices.Clip(s.Shape), Contracted(s.Objects...)...) }
+
+// describe names one of the places.
+func (s Scene) describe(i int) string {
+	if i >= len(s.Shape) {
+		return fmt.Sprintf("object %d", i-len(s.Shape))
+	}
+	return fmt.Sprintf("particle %d", i)
 }
 
 // validate names particles through where, so that a reader can point to lines.
