@@ -8,6 +8,7 @@ package coordinator
 import (
 	"fmt"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/lattice"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -56,6 +57,9 @@ func New(c *pb.Configuration) *Coordinator {
 			co.grid.Set(p.Head, int32(i))
 			co.grid.Set(p.Tail, int32(i))
 		}
+	}
+	for _, n := range c.Objects {
+		co.grid.Set(topology.Node{X: n.GetX(), Y: n.GetY()}, lattice.Object)
 	}
 	return co
 }
@@ -120,12 +124,16 @@ func (c *Coordinator) expand(i int32, port uint8) (bonds []*pb.Bond, wrong *pb.V
 	if p.Expanded() {
 		return nil, collision([]int32{i}, "particle %d expands while it is expanded", i)
 	}
-	if j := c.grid.At(node); j != lattice.Free {
+	if j := c.grid.At(node); j == lattice.Object {
+		return nil, collision([]int32{i}, "particle %d expands into %v, where an object is", i, node)
+	} else if j != lattice.Free {
 		return nil, collision([]int32{i, j}, "particle %d expands into %v, where particle %d is", i, node, j)
 	}
 	for d := range topology.Dir(6) {
 		next := node.Step(d)
-		if j := c.grid.At(next); j != lattice.Free && j != i {
+		if j := c.grid.At(next); j == lattice.Object {
+			bonds = append(bonds, &pb.Bond{Port: uint32(lattice.Local(p.rotation, d)), Shape: uint32(action.Object)})
+		} else if j != lattice.Free && j != i {
 			q := &c.particles[j]
 			address := q.address(next, d.Turn(3))
 			bonds = append(bonds, &pb.Bond{
@@ -153,7 +161,7 @@ func (c *Coordinator) contract(out Outbox, mv *pb.Movement) *pb.Violation {
 	}
 	for port := range uint8(6) {
 		d := lattice.Global(p.rotation, port)
-		if next := node.Step(d); mv.Dissolves>>port&1 != 0 && c.grid.At(next) != lattice.Free {
+		if next := node.Step(d); mv.Dissolves>>port&1 != 0 && c.grid.At(next) >= 0 {
 			q := &c.particles[c.grid.At(next)]
 			q.dissolve |= 1 << q.address(next, d.Turn(3))
 		}

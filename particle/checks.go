@@ -17,13 +17,14 @@ type Invariant[M, S comparable] struct {
 	Check func(s System[M, S], acted int) *Violation
 }
 
-// Goal is a claim that the observer checks once all particles have halted.
+// Goal is a claim that the observer checks at the [Ending] of a run.
 type Goal[M, S comparable] struct {
 	Name  string
 	Check func(s System[M, S]) *Violation
 }
 
-// Metric is a number that the observer measures at the end of a run.
+// Metric is a number that the observer measures at the end of a run, and on request
+// as it goes.
 type Metric[M, S comparable] struct {
 	Name    string
 	Measure func(s System[M, S]) float64
@@ -105,7 +106,27 @@ func (s System[M, S]) Leader(i int) bool {
 // Halted reports whether particle i has halted.
 func (s System[M, S]) Halted(i int) bool {
 	s.has("Halted", i, 0)
-	return s.s.Self(i).Halted
+	self := s.s.Self(i)
+	return self.Halted && !self.Crashed
+}
+
+// Crashed reports whether the adversary has stopped particle i for good.
+func (s System[M, S]) Crashed(i int) bool {
+	s.has("Crashed", i, 0)
+	return s.s.Self(i).Crashed
+}
+
+// Count returns the total of one of [Rules].Counts.
+func (s System[M, S]) Count(name string) int64 { return s.s.Count(name) }
+
+// Near says what is on the node at an offset from particle i's head: Empty, Object,
+// or the Contracted, Head or Tail of particle j, which is otherwise -1. Unlike
+// Place, it leaves check free to take shifted states for one.
+func (s System[M, S]) Near(i int, offset topology.Node) (j int, what Shape) {
+	s.has("Near", i, 0)
+	s.needsGeometry("Near")
+	j, shape := s.s.Near(i, offset)
+	return j, Shape(shape)
 }
 
 // Memory returns particle i's local memory.

@@ -5,7 +5,7 @@
 // An algorithm is a set of [Rules] over two types: M, a particle's local memory,
 // and S, the slot that it has on each port. The two slots that face each other
 // across a bond are that bond's shared memory, which both ends may read and
-// write. All start as zero values. [Define] turns rules into an [Algorithm]
+// write. All start as zero values, unless Init sets them. [Define] turns rules into an [Algorithm]
 // that runs unchanged on every engine.
 package particle
 
@@ -41,6 +41,7 @@ const (
 	Tail                    // an expanded neighbour's tail
 	Own                     // the particle's own other node
 	Absent                  // no such port: on the tail of a contracted particle, or unused in a graph
+	Object                  // a node that is occupied and never acts; there is no bond with it
 )
 
 // Self is a particle without its surroundings. It is valid only during the call
@@ -86,6 +87,10 @@ func (p Self[M, S]) Leader() bool { return p.f.Self.Leader || p.f.Lead }
 // a failure and for traces. It changes nothing.
 func (p Self[M, S]) Note(format string, args ...any) { p.f.Note(format, args...) }
 
+// Count adds amount to one of [Rules].Counts. No particle can read the total, and
+// an action that only counts has changed nothing, so it does not take place.
+func (p Self[M, S]) Count(name string, amount int) { p.f.Count(name, amount) }
+
 // Particle is an active particle with its surroundings. A movement takes effect
 // when the action returns, so all methods speak of the time before it.
 type Particle[M, S comparable] struct{ Self[M, S] }
@@ -107,6 +112,13 @@ func (p Particle[M, S]) SetTheirs(port Port, s S) {
 // Coin flips a fair coin.
 func (p Particle[M, S]) Coin() bool { return p.f.Flip() }
 
+// Choose draws one of the numbers 0 to k-1, each exactly as likely as the next.
+func (p Particle[M, S]) Choose(k int) int { return p.f.Pick(k) }
+
+// Chance returns true with exactly the given probability, from 0 to 1. Like
+// Choose(1), a sure thing is no draw.
+func (p Particle[M, S]) Chance(probability float64) bool { return p.f.Chance(probability) }
+
 // Lead makes the particle the leader, for good.
 func (p Particle[M, S]) Lead() { p.f.Lead = !p.f.Self.Leader }
 
@@ -124,7 +136,8 @@ func (p Particle[M, S]) Contract() { p.move(pb.Move_CONTRACT, 6) }
 func (p Particle[M, S]) Retreat() { p.move(pb.Move_CONTRACT, 0) }
 
 // Push expands a contracted particle into the node beyond port, out of which an
-// expanded neighbour contracts. The neighbour must not have halted.
+// expanded neighbour contracts. The neighbour must not have halted. If it has
+// crashed, the whole action has no effect, as with Pull.
 func (p Particle[M, S]) Push(port Port) { p.move(pb.Move_PUSH, port) }
 
 // Pull contracts an expanded particle out of the node that has port, into which

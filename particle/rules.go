@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"regexp"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -19,10 +20,15 @@ type Rules[M, S comparable] struct {
 	Name    string // lower-case letters, digits and hyphens
 	Summary string // one line, for `amoebot list`
 
+	Params []Parameter
+	Roles  []Role
+	// Init sets a particle's memory and slots before the run.
+	Init func(p Start[M, S])
+
 	// Act is one atomic action. It must depend on nothing but p and change
 	// nothing else: engines run it many times, also on stale views, and keep
-	// only some outcomes. A particle whose action changes nothing and flips no
-	// coin sleeps until its surroundings change.
+	// only some outcomes. A particle whose action changes nothing, flips no
+	// coin and draws nothing sleeps until its surroundings change.
 	Act func(p Particle[M, S])
 	// Moved runs within the action, after its movement, on each particle that
 	// moved. Slots on a newly occupied node are zero until it sets them.
@@ -35,6 +41,9 @@ type Rules[M, S comparable] struct {
 	// particle calls Lead, its broadcast ends the election everywhere.
 	Candidate func(m M) bool
 
+	Ending Ending
+	// Counts name the events that actions count. Each total is also a metric.
+	Counts     []string
 	Invariants []Invariant[M, S]
 	Goals      []Goal[M, S]
 	Metrics    []Metric[M, S]
@@ -42,6 +51,9 @@ type Rules[M, S comparable] struct {
 
 	General       bool // it needs no geometry, so it also runs on graphs
 	ExpandedStart bool // particles may start expanded
+	Objects       Objects
+	// Shape is the generated start to use unless another is asked for; "blob" if empty.
+	Shape string
 	// Accepts refuses the shapes that the algorithm is not meant for, with the reason.
 	Accepts func(topology.Shape) error
 	// AcceptsGraph does the same for graphs.
@@ -74,7 +86,8 @@ func Define[M, S comparable](r Rules[M, S]) Algorithm {
 
 // Then returns an algorithm, named like next, that elects a leader and goes on to
 // next without a global barrier: each particle changes over when the leader's
-// broadcast reaches it, and until then its slots are zero as next sees them.
+// broadcast reaches it, and until then its slots are zero as next sees them,
+// or as its Init has set them.
 // With a given leader, only next runs.
 func Then(election, next Algorithm) Algorithm {
 	first, err1 := action.Open(election)
@@ -114,6 +127,56 @@ func (r Rules[M, S]) erase() (*action.Program, error) {
 	if r.Candidate != nil {
 		p.Candidate = func(m []byte) bool { return r.Candidate(action.Decode[M](m, 0)) }
 	}
+	if r.Init != nil {
+		p.Init = func(f *action.Frame, at action.Offsets, role string) {
+			if !slices.ContainsFunc(r.Roles, func(own Role) bool { return own.Name == role }) {
+				role = "" // the leader's, or one of another stage
+			}
+			r.Init(Start[M, S]{Self[M, S]{f, at}, role})
+		}
+	}
 	r.eraseChecks(p)
-	return p, nil
+	return p, r.eraseDeclarations(p)
+}
+
+func (r Rules[M, S]) eraseDeclarations(p *action.Program) error {
+	switch {
+	case r.Ending > Endless || r.Objects > NeedsObjects:
+		return errors.New("its Ending or its Objects is none of the constants")
+	case r.Candidate != nil && r.Ending != Halts:
+		return errors.New("an algorithm with Candidate ends by the leader's broadcast, so it has no other Ending")
+	case r.Roles != nil && r.Init == nil:
+		return errors.New("it has Roles, and no Init to read them")
+	}
+	p.Ending, p.Objects, p.Shape, p.Counts = action.Ending(r.Ending), action.Objects(r.Objects), r.Shape, r.Counts
+	var errs []error
+	seen := map[[2]string]bool{{"role", topology.RoleObject}: true, {"role", topology.RoleLeader}: true}
+	for _, m := range r.Metrics {
+		seen[[2]string{"count", m.Name}] = true
+	}
+	declare := func(what, name string) {
+		if seen[[2]string{what, name}] {
+			errs = append(errs, fmt.Errorf("the name %q of a %s is taken", name, what))
+		}
+		seen[[2]string{what, name}], errs = true, append(errs, checkKey(what, name))
+	}
+	for _, d := range r.Params {
+		if d == nil {
+			return errors.New("one of its Params is nil")
+		}
+		param, err := d.erase()
+		declare("parameter", param.Name)
+		p.Params, errs = append(p.Params, param), append(errs, err)
+	}
+	for _, role := range r.Roles {
+		declare("role", role.Name)
+		if p.Roles = append(p.Roles, action.Role(role)); role.Min < 0 || role.Max != 0 && role.Max < role.Min {
+			errs = append(errs, fmt.Errorf("no number of particles fits the role %s", role.Name))
+		}
+	}
+	for _, name := range r.Counts {
+		declare("count", name)
+		p.Metrics = append(p.Metrics, action.Metric{Name: name, Measure: func(s action.System, _ action.Offsets) float64 { return float64(s.Count(name)) }})
+	}
+	return cmp.Or(errs...)
 }

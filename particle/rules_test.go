@@ -45,7 +45,7 @@ func pair(t *testing.T, r particle.Rules[uint64, bool]) (w *model.World, act fun
 	r.Name = "test"
 	p, err := action.Open(particle.Define(r))
 	require.NoError(t, err)
-	w, err = model.NewRotated(p, topology.Contracted(topology.Node{}, topology.Node{X: 1}), 1, func(int) topology.Dir { return 0 })
+	w, err = model.NewScene(p, topology.Scene{Shape: topology.Contracted(topology.Node{}, topology.Node{X: 1})}, 1, func(int) topology.Dir { return 0 })
 	require.NoError(t, err)
 	return w, func(i int) {
 		require.NotNil(t, w.Try(i))

@@ -29,7 +29,9 @@ type Algorithm struct {
 	Memory *Layout                `protobuf:"bytes,2,opt,name=memory,proto3" json:"memory,omitempty"`
 	Slot   *Layout                `protobuf:"bytes,3,opt,name=slot,proto3" json:"slot,omitempty"`
 	// It is what runs in place of the named algorithm when the leader is given.
-	GivenLeader   bool `protobuf:"varint,4,opt,name=given_leader,json=givenLeader,proto3" json:"given_leader,omitempty"`
+	GivenLeader bool `protobuf:"varint,4,opt,name=given_leader,json=givenLeader,proto3" json:"given_leader,omitempty"`
+	// All its parameters, with their values in this run.
+	Parameters    []*Parameter `protobuf:"bytes,5,rep,name=parameters,proto3" json:"parameters,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -92,6 +94,66 @@ func (x *Algorithm) GetGivenLeader() bool {
 	return false
 }
 
+func (x *Algorithm) GetParameters() []*Parameter {
+	if x != nil {
+		return x.Parameters
+	}
+	return nil
+}
+
+type Parameter struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// As --param takes it.
+	Value         string `protobuf:"bytes,2,opt,name=value,proto3" json:"value,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Parameter) Reset() {
+	*x = Parameter{}
+	mi := &file_algorithm_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Parameter) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Parameter) ProtoMessage() {}
+
+func (x *Parameter) ProtoReflect() protoreflect.Message {
+	mi := &file_algorithm_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Parameter.ProtoReflect.Descriptor instead.
+func (*Parameter) Descriptor() ([]byte, []int) {
+	return file_algorithm_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Parameter) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Parameter) GetValue() string {
+	if x != nil {
+		return x.Value
+	}
+	return ""
+}
+
 type Layout struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Size          uint32                 `protobuf:"varint,1,opt,name=size,proto3" json:"size,omitempty"`
@@ -102,7 +164,7 @@ type Layout struct {
 
 func (x *Layout) Reset() {
 	*x = Layout{}
-	mi := &file_algorithm_proto_msgTypes[1]
+	mi := &file_algorithm_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -114,7 +176,7 @@ func (x *Layout) String() string {
 func (*Layout) ProtoMessage() {}
 
 func (x *Layout) ProtoReflect() protoreflect.Message {
-	mi := &file_algorithm_proto_msgTypes[1]
+	mi := &file_algorithm_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -127,7 +189,7 @@ func (x *Layout) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Layout.ProtoReflect.Descriptor instead.
 func (*Layout) Descriptor() ([]byte, []int) {
-	return file_algorithm_proto_rawDescGZIP(), []int{1}
+	return file_algorithm_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Layout) GetSize() uint32 {
@@ -160,7 +222,7 @@ type Field struct {
 
 func (x *Field) Reset() {
 	*x = Field{}
-	mi := &file_algorithm_proto_msgTypes[2]
+	mi := &file_algorithm_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -172,7 +234,7 @@ func (x *Field) String() string {
 func (*Field) ProtoMessage() {}
 
 func (x *Field) ProtoReflect() protoreflect.Message {
-	mi := &file_algorithm_proto_msgTypes[2]
+	mi := &file_algorithm_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -185,7 +247,7 @@ func (x *Field) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Field.ProtoReflect.Descriptor instead.
 func (*Field) Descriptor() ([]byte, []int) {
-	return file_algorithm_proto_rawDescGZIP(), []int{2}
+	return file_algorithm_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Field) GetName() string {
@@ -227,12 +289,18 @@ var File_algorithm_proto protoreflect.FileDescriptor
 
 const file_algorithm_proto_rawDesc = "" +
 	"\n" +
-	"\x0falgorithm.proto\x12\aamoebot\"\x90\x01\n" +
+	"\x0falgorithm.proto\x12\aamoebot\"\xc4\x01\n" +
 	"\tAlgorithm\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12'\n" +
 	"\x06memory\x18\x02 \x01(\v2\x0f.amoebot.LayoutR\x06memory\x12#\n" +
 	"\x04slot\x18\x03 \x01(\v2\x0f.amoebot.LayoutR\x04slot\x12!\n" +
-	"\fgiven_leader\x18\x04 \x01(\bR\vgivenLeader\"D\n" +
+	"\fgiven_leader\x18\x04 \x01(\bR\vgivenLeader\x122\n" +
+	"\n" +
+	"parameters\x18\x05 \x03(\v2\x12.amoebot.ParameterR\n" +
+	"parameters\"5\n" +
+	"\tParameter\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value\"D\n" +
 	"\x06Layout\x12\x12\n" +
 	"\x04size\x18\x01 \x01(\rR\x04size\x12&\n" +
 	"\x06fields\x18\x02 \x03(\v2\x0e.amoebot.FieldR\x06fields\"q\n" +
@@ -255,21 +323,23 @@ func file_algorithm_proto_rawDescGZIP() []byte {
 	return file_algorithm_proto_rawDescData
 }
 
-var file_algorithm_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_algorithm_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_algorithm_proto_goTypes = []any{
 	(*Algorithm)(nil), // 0: amoebot.Algorithm
-	(*Layout)(nil),    // 1: amoebot.Layout
-	(*Field)(nil),     // 2: amoebot.Field
+	(*Parameter)(nil), // 1: amoebot.Parameter
+	(*Layout)(nil),    // 2: amoebot.Layout
+	(*Field)(nil),     // 3: amoebot.Field
 }
 var file_algorithm_proto_depIdxs = []int32{
-	1, // 0: amoebot.Algorithm.memory:type_name -> amoebot.Layout
-	1, // 1: amoebot.Algorithm.slot:type_name -> amoebot.Layout
-	2, // 2: amoebot.Layout.fields:type_name -> amoebot.Field
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	2, // 0: amoebot.Algorithm.memory:type_name -> amoebot.Layout
+	2, // 1: amoebot.Algorithm.slot:type_name -> amoebot.Layout
+	1, // 2: amoebot.Algorithm.parameters:type_name -> amoebot.Parameter
+	3, // 3: amoebot.Layout.fields:type_name -> amoebot.Field
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_algorithm_proto_init() }
@@ -283,7 +353,7 @@ func file_algorithm_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_algorithm_proto_rawDesc), len(file_algorithm_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

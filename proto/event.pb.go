@@ -216,7 +216,11 @@ type Effect struct {
 	Lead  bool   `protobuf:"varint,7,opt,name=lead,proto3" json:"lead,omitempty"`
 	Halt  bool   `protobuf:"varint,8,opt,name=halt,proto3" json:"halt,omitempty"`
 	// The action panicked or broke a rule of the model.
-	Failure       string `protobuf:"bytes,9,opt,name=failure,proto3" json:"failure,omitempty"`
+	Failure string `protobuf:"bytes,9,opt,name=failure,proto3" json:"failure,omitempty"`
+	// The outcome of each draw; 1 where a chance succeeded.
+	Draws []uint64 `protobuf:"varint,10,rep,packed,name=draws,proto3" json:"draws,omitempty"`
+	// What it added to each of the algorithm's counts, if it counted anything.
+	Counts        []int64 `protobuf:"zigzag64,11,rep,packed,name=counts,proto3" json:"counts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -312,6 +316,20 @@ func (x *Effect) GetFailure() string {
 		return x.Failure
 	}
 	return ""
+}
+
+func (x *Effect) GetDraws() []uint64 {
+	if x != nil {
+		return x.Draws
+	}
+	return nil
+}
+
+func (x *Effect) GetCounts() []int64 {
+	if x != nil {
+		return x.Counts
+	}
+	return nil
 }
 
 // Commit makes the latest proposals of these particles an action.
@@ -449,7 +467,7 @@ func (x *Delivery) GetHost() uint32 {
 // Fault is something that an adversary did.
 type Fault struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Such as "corrupt", "pause", "drop" or "duplicate".
+	// Such as "corrupt", "crash", "pause", "drop" or "duplicate".
 	Kind     string `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
 	Particle int32  `protobuf:"zigzag32,2,opt,name=particle,proto3" json:"particle,omitempty"`
 	Detail   string `protobuf:"bytes,3,opt,name=detail,proto3" json:"detail,omitempty"`
@@ -635,8 +653,11 @@ type Configuration struct {
 	Seed      uint64                 `protobuf:"varint,1,opt,name=seed,proto3" json:"seed,omitempty"`
 	Particles []*Particle            `protobuf:"bytes,2,rep,name=particles,proto3" json:"particles,omitempty"`
 	// The general model: the particles have no places, and edges gives their bonds.
-	Graph         bool    `protobuf:"varint,3,opt,name=graph,proto3" json:"graph,omitempty"`
-	Edges         []*Edge `protobuf:"bytes,4,rep,name=edges,proto3" json:"edges,omitempty"`
+	Graph   bool    `protobuf:"varint,3,opt,name=graph,proto3" json:"graph,omitempty"`
+	Edges   []*Edge `protobuf:"bytes,4,rep,name=edges,proto3" json:"edges,omitempty"`
+	Objects []*Node `protobuf:"bytes,5,rep,name=objects,proto3" json:"objects,omitempty"`
+	// The totals of the algorithm's counts.
+	Counts        []int64 `protobuf:"zigzag64,6,rep,packed,name=counts,proto3" json:"counts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -699,6 +720,20 @@ func (x *Configuration) GetEdges() []*Edge {
 	return nil
 }
 
+func (x *Configuration) GetObjects() []*Node {
+	if x != nil {
+		return x.Objects
+	}
+	return nil
+}
+
+func (x *Configuration) GetCounts() []int64 {
+	if x != nil {
+		return x.Counts
+	}
+	return nil
+}
+
 type Particle struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Start *Node                  `protobuf:"bytes,1,opt,name=start,proto3" json:"start,omitempty"`
@@ -713,6 +748,7 @@ type Particle struct {
 	// Its nodes, memory and slots when the leader's broadcast reached it, which the
 	// election's checks speak of. Absent before that, and in version 1 of a trace.
 	Reached       *Particle `protobuf:"bytes,7,opt,name=reached,proto3" json:"reached,omitempty"`
+	Role          string    `protobuf:"bytes,8,opt,name=role,proto3" json:"role,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -796,6 +832,13 @@ func (x *Particle) GetReached() *Particle {
 	return nil
 }
 
+func (x *Particle) GetRole() string {
+	if x != nil {
+		return x.Role
+	}
+	return ""
+}
+
 // State is what a particle knows of itself. Absent bytes are zeros.
 type State struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -804,8 +847,10 @@ type State struct {
 	Slots  []byte `protobuf:"bytes,2,opt,name=slots,proto3" json:"slots,omitempty"`
 	Leader bool   `protobuf:"varint,3,opt,name=leader,proto3" json:"leader,omitempty"`
 	Halted bool   `protobuf:"varint,4,opt,name=halted,proto3" json:"halted,omitempty"`
-	// How many of its actions have flipped coins: its position in its stream.
-	Draws         uint64 `protobuf:"varint,5,opt,name=draws,proto3" json:"draws,omitempty"`
+	// How many of its actions have flipped coins or drawn: its position in its stream.
+	Draws uint64 `protobuf:"varint,5,opt,name=draws,proto3" json:"draws,omitempty"`
+	// With halted: a fault has stopped it.
+	Crashed       bool `protobuf:"varint,6,opt,name=crashed,proto3" json:"crashed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -873,6 +918,13 @@ func (x *State) GetDraws() uint64 {
 		return x.Draws
 	}
 	return 0
+}
+
+func (x *State) GetCrashed() bool {
+	if x != nil {
+		return x.Crashed
+	}
+	return false
 }
 
 type Node struct {
@@ -1107,7 +1159,7 @@ const file_event_proto_rawDesc = "" +
 	"\x05clock\x18\x02 \x01(\x04R\x05clock\x12'\n" +
 	"\x06effect\x18\x03 \x01(\v2\x0f.amoebot.EffectR\x06effect\x12\x18\n" +
 	"\apassive\x18\x04 \x01(\x11R\apassive\x126\n" +
-	"\x0epassive_effect\x18\x05 \x01(\v2\x0f.amoebot.EffectR\rpassiveEffect\"\xe1\x01\n" +
+	"\x0epassive_effect\x18\x05 \x01(\v2\x0f.amoebot.EffectR\rpassiveEffect\"\x8f\x02\n" +
 	"\x06Effect\x12\x16\n" +
 	"\x06memory\x18\x01 \x01(\fR\x06memory\x12\x18\n" +
 	"\awritten\x18\x02 \x01(\rR\awritten\x12\x14\n" +
@@ -1117,7 +1169,10 @@ const file_event_proto_rawDesc = "" +
 	"\x05coins\x18\x06 \x01(\x04R\x05coins\x12\x12\n" +
 	"\x04lead\x18\a \x01(\bR\x04lead\x12\x12\n" +
 	"\x04halt\x18\b \x01(\bR\x04halt\x12\x18\n" +
-	"\afailure\x18\t \x01(\tR\afailure\"T\n" +
+	"\afailure\x18\t \x01(\tR\afailure\x12\x14\n" +
+	"\x05draws\x18\n" +
+	" \x03(\x04R\x05draws\x12\x16\n" +
+	"\x06counts\x18\v \x03(\x12R\x06counts\"T\n" +
 	"\x06Commit\x12\x14\n" +
 	"\x05mover\x18\x01 \x01(\x11R\x05mover\x12\x1a\n" +
 	"\bhandover\x18\x02 \x01(\bR\bhandover\x12\x18\n" +
@@ -1138,12 +1193,14 @@ const file_event_proto_rawDesc = "" +
 	"\tparticles\x18\x03 \x03(\x11R\tparticles\"4\n" +
 	"\bPosition\x12\x10\n" +
 	"\x03log\x18\x01 \x01(\rR\x03log\x12\x16\n" +
-	"\x06events\x18\x02 \x01(\x04R\x06events\"\x8f\x01\n" +
+	"\x06events\x18\x02 \x01(\x04R\x06events\"\xd0\x01\n" +
 	"\rConfiguration\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12/\n" +
 	"\tparticles\x18\x02 \x03(\v2\x11.amoebot.ParticleR\tparticles\x12\x14\n" +
 	"\x05graph\x18\x03 \x01(\bR\x05graph\x12#\n" +
-	"\x05edges\x18\x04 \x03(\v2\r.amoebot.EdgeR\x05edges\"\x92\x02\n" +
+	"\x05edges\x18\x04 \x03(\v2\r.amoebot.EdgeR\x05edges\x12'\n" +
+	"\aobjects\x18\x05 \x03(\v2\r.amoebot.NodeR\aobjects\x12\x16\n" +
+	"\x06counts\x18\x06 \x03(\x12R\x06counts\"\xa6\x02\n" +
 	"\bParticle\x12#\n" +
 	"\x05start\x18\x01 \x01(\v2\r.amoebot.NodeR\x05start\x12!\n" +
 	"\x04head\x18\x02 \x01(\v2\r.amoebot.NodeR\x04head\x12!\n" +
@@ -1152,13 +1209,15 @@ const file_event_proto_rawDesc = "" +
 	"\x05state\x18\x05 \x01(\v2\x0e.amoebot.StateR\x05state\x12,\n" +
 	"\n" +
 	"start_tail\x18\x06 \x01(\v2\r.amoebot.NodeR\tstartTail\x12+\n" +
-	"\areached\x18\a \x01(\v2\x11.amoebot.ParticleR\areached\"{\n" +
+	"\areached\x18\a \x01(\v2\x11.amoebot.ParticleR\areached\x12\x12\n" +
+	"\x04role\x18\b \x01(\tR\x04role\"\x95\x01\n" +
 	"\x05State\x12\x16\n" +
 	"\x06memory\x18\x01 \x01(\fR\x06memory\x12\x14\n" +
 	"\x05slots\x18\x02 \x01(\fR\x05slots\x12\x16\n" +
 	"\x06leader\x18\x03 \x01(\bR\x06leader\x12\x16\n" +
 	"\x06halted\x18\x04 \x01(\bR\x06halted\x12\x14\n" +
-	"\x05draws\x18\x05 \x01(\x04R\x05draws\"\"\n" +
+	"\x05draws\x18\x05 \x01(\x04R\x05draws\x12\x18\n" +
+	"\acrashed\x18\x06 \x01(\bR\acrashed\"\"\n" +
 	"\x04Node\x12\f\n" +
 	"\x01x\x18\x01 \x01(\x11R\x01x\x12\f\n" +
 	"\x01y\x18\x02 \x01(\x11R\x01y\"P\n" +
@@ -1222,19 +1281,20 @@ var file_event_proto_depIdxs = []int32{
 	15, // 10: amoebot.Delivery.message:type_name -> amoebot.Message
 	9,  // 11: amoebot.Configuration.particles:type_name -> amoebot.Particle
 	12, // 12: amoebot.Configuration.edges:type_name -> amoebot.Edge
-	11, // 13: amoebot.Particle.start:type_name -> amoebot.Node
-	11, // 14: amoebot.Particle.head:type_name -> amoebot.Node
-	11, // 15: amoebot.Particle.tail:type_name -> amoebot.Node
-	10, // 16: amoebot.Particle.state:type_name -> amoebot.State
-	11, // 17: amoebot.Particle.start_tail:type_name -> amoebot.Node
-	9,  // 18: amoebot.Particle.reached:type_name -> amoebot.Particle
-	10, // 19: amoebot.Spawn.state:type_name -> amoebot.State
-	16, // 20: amoebot.Spawn.bonds:type_name -> amoebot.Bond
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	11, // 13: amoebot.Configuration.objects:type_name -> amoebot.Node
+	11, // 14: amoebot.Particle.start:type_name -> amoebot.Node
+	11, // 15: amoebot.Particle.head:type_name -> amoebot.Node
+	11, // 16: amoebot.Particle.tail:type_name -> amoebot.Node
+	10, // 17: amoebot.Particle.state:type_name -> amoebot.State
+	11, // 18: amoebot.Particle.start_tail:type_name -> amoebot.Node
+	9,  // 19: amoebot.Particle.reached:type_name -> amoebot.Particle
+	10, // 20: amoebot.Spawn.state:type_name -> amoebot.State
+	16, // 21: amoebot.Spawn.bonds:type_name -> amoebot.Bond
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_event_proto_init() }

@@ -226,7 +226,11 @@ type Turn struct {
 	// The coins of its next action.
 	Coins uint64 `protobuf:"varint,1,opt,name=coins,proto3" json:"coins,omitempty"`
 	// If set, it does not act: a fault overwrites its local memory with this.
-	Memory        []byte `protobuf:"bytes,2,opt,name=memory,proto3" json:"memory,omitempty"`
+	Memory []byte `protobuf:"bytes,2,opt,name=memory,proto3" json:"memory,omitempty"`
+	// The outcomes of that action's draws.
+	Draws []uint64 `protobuf:"varint,3,rep,packed,name=draws,proto3" json:"draws,omitempty"`
+	// If set, it does not act: it crashes.
+	Crash         bool `protobuf:"varint,4,opt,name=crash,proto3" json:"crash,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -273,6 +277,20 @@ func (x *Turn) GetMemory() []byte {
 		return x.Memory
 	}
 	return nil
+}
+
+func (x *Turn) GetDraws() []uint64 {
+	if x != nil {
+		return x.Draws
+	}
+	return nil
+}
+
+func (x *Turn) GetCrash() bool {
+	if x != nil {
+		return x.Crash
+	}
+	return false
 }
 
 // Report is a process's count of messages at a moment when it had nothing to do.
@@ -420,10 +438,12 @@ const file_link_proto_rawDesc = "" +
 	"\n" +
 	"activation\x18\x11 \x01(\bR\n" +
 	"activation\x12!\n" +
-	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\"4\n" +
+	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\"`\n" +
 	"\x04Turn\x12\x14\n" +
 	"\x05coins\x18\x01 \x01(\x04R\x05coins\x12\x16\n" +
-	"\x06memory\x18\x02 \x01(\fR\x06memory\"r\n" +
+	"\x06memory\x18\x02 \x01(\fR\x06memory\x12\x14\n" +
+	"\x05draws\x18\x03 \x03(\x04R\x05draws\x12\x14\n" +
+	"\x05crash\x18\x04 \x01(\bR\x05crash\"r\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04sent\x18\x01 \x03(\x04R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x02 \x03(\x04R\breceived\x12\x16\n" +

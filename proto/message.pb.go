@@ -195,7 +195,9 @@ type Message struct {
 	AfterDissolve bool      `protobuf:"varint,15,opt,name=after_dissolve,json=afterDissolve,proto3" json:"after_dissolve,omitempty"`
 	Movement      *Movement `protobuf:"bytes,16,opt,name=movement,proto3" json:"movement,omitempty"`
 	// For an expanded sender, its local direction from this node to its other one.
-	Other         uint32 `protobuf:"varint,17,opt,name=other,proto3" json:"other,omitempty"`
+	Other uint32 `protobuf:"varint,17,opt,name=other,proto3" json:"other,omitempty"`
+	// With halted: a fault has stopped the sender.
+	Crashed       bool `protobuf:"varint,18,opt,name=crashed,proto3" json:"crashed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -347,6 +349,13 @@ func (x *Message) GetOther() uint32 {
 		return x.Other
 	}
 	return 0
+}
+
+func (x *Message) GetCrashed() bool {
+	if x != nil {
+		return x.Crashed
+	}
+	return false
 }
 
 // Move names one movement, in the mover's own ports.
@@ -513,6 +522,7 @@ func (x *Movement) GetSlots() []*Slot {
 }
 
 // Bond describes a bond to the particle that is about to hold one end of it.
+// With the shape 6 it is no bond, and says that an object lies beyond the port.
 type Bond struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// That particle's port.
@@ -527,6 +537,7 @@ type Bond struct {
 	AfterDissolve bool `protobuf:"varint,8,opt,name=after_dissolve,json=afterDissolve,proto3" json:"after_dissolve,omitempty"`
 	// For an expanded peer, the way to its other node, as a local direction of the particle told.
 	Other         uint32 `protobuf:"varint,9,opt,name=other,proto3" json:"other,omitempty"`
+	Crashed       bool   `protobuf:"varint,10,opt,name=crashed,proto3" json:"crashed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -624,6 +635,13 @@ func (x *Bond) GetOther() uint32 {
 	return 0
 }
 
+func (x *Bond) GetCrashed() bool {
+	if x != nil {
+		return x.Crashed
+	}
+	return false
+}
+
 type Slot struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Port          uint32                 `protobuf:"varint,1,opt,name=port,proto3" json:"port,omitempty"`
@@ -680,7 +698,7 @@ var File_message_proto protoreflect.FileDescriptor
 
 const file_message_proto_rawDesc = "" +
 	"\n" +
-	"\rmessage.proto\x12\aamoebot\"\x8c\x05\n" +
+	"\rmessage.proto\x12\aamoebot\"\xa6\x05\n" +
 	"\aMessage\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.amoebot.Message.KindR\x04kind\x12\x12\n" +
 	"\x04from\x18\x02 \x01(\x11R\x04from\x12\x0e\n" +
@@ -700,7 +718,8 @@ const file_message_proto_rawDesc = "" +
 	"\x06halted\x18\x0e \x01(\bR\x06halted\x12%\n" +
 	"\x0eafter_dissolve\x18\x0f \x01(\bR\rafterDissolve\x12-\n" +
 	"\bmovement\x18\x10 \x01(\v2\x11.amoebot.MovementR\bmovement\x12\x14\n" +
-	"\x05other\x18\x11 \x01(\rR\x05other\"\xa7\x01\n" +
+	"\x05other\x18\x11 \x01(\rR\x05other\x12\x18\n" +
+	"\acrashed\x18\x12 \x01(\bR\acrashed\"\xa7\x01\n" +
 	"\x04Kind\x12\v\n" +
 	"\aREQUEST\x10\x00\x12\n" +
 	"\n" +
@@ -740,7 +759,7 @@ const file_message_proto_rawDesc = "" +
 	"\tdissolves\x18\x05 \x01(\rR\tdissolves\x12\x14\n" +
 	"\x05epoch\x18\x06 \x01(\x04R\x05epoch\x12#\n" +
 	"\x05bonds\x18\a \x03(\v2\r.amoebot.BondR\x05bonds\x12#\n" +
-	"\x05slots\x18\b \x03(\v2\r.amoebot.SlotR\x05slots\"\xe4\x01\n" +
+	"\x05slots\x18\b \x03(\v2\r.amoebot.SlotR\x05slots\"\xfe\x01\n" +
 	"\x04Bond\x12\x12\n" +
 	"\x04port\x18\x01 \x01(\rR\x04port\x12\x12\n" +
 	"\x04peer\x18\x02 \x01(\x11R\x04peer\x12\x1b\n" +
@@ -750,7 +769,9 @@ const file_message_proto_rawDesc = "" +
 	"\x06halted\x18\x06 \x01(\bR\x06halted\x12\x18\n" +
 	"\awritten\x18\a \x01(\bR\awritten\x12%\n" +
 	"\x0eafter_dissolve\x18\b \x01(\bR\rafterDissolve\x12\x14\n" +
-	"\x05other\x18\t \x01(\rR\x05other\"0\n" +
+	"\x05other\x18\t \x01(\rR\x05other\x12\x18\n" +
+	"\acrashed\x18\n" +
+	" \x01(\bR\acrashed\"0\n" +
 	"\x04Slot\x12\x12\n" +
 	"\x04port\x18\x01 \x01(\rR\x04port\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\fR\x05valueB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"

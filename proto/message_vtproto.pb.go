@@ -39,6 +39,7 @@ func (m *Message) CloneVT() *Message {
 	r.AfterDissolve = m.AfterDissolve
 	r.Movement = m.Movement.CloneVT()
 	r.Other = m.Other
+	r.Crashed = m.Crashed
 	if rhs := m.SenderSlot; rhs != nil {
 		tmpBytes := make([]byte, len(rhs))
 		copy(tmpBytes, rhs)
@@ -127,6 +128,7 @@ func (m *Bond) CloneVT() *Bond {
 	r.Written = m.Written
 	r.AfterDissolve = m.AfterDissolve
 	r.Other = m.Other
+	r.Crashed = m.Crashed
 	if rhs := m.Slot; rhs != nil {
 		tmpBytes := make([]byte, len(rhs))
 		copy(tmpBytes, rhs)
@@ -220,6 +222,9 @@ func (this *Message) EqualVT(that *Message) bool {
 		return false
 	}
 	if this.Other != that.Other {
+		return false
+	}
+	if this.Crashed != that.Crashed {
 		return false
 	}
 	return string(this.unknownFields) == string(that.unknownFields)
@@ -355,6 +360,9 @@ func (this *Bond) EqualVT(that *Bond) bool {
 	if this.Other != that.Other {
 		return false
 	}
+	if this.Crashed != that.Crashed {
+		return false
+	}
 	return string(this.unknownFields) == string(that.unknownFields)
 }
 
@@ -416,6 +424,18 @@ func (m *Message) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 	if m.unknownFields != nil {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
+	}
+	if m.Crashed {
+		i--
+		if m.Crashed {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x1
+		i--
+		dAtA[i] = 0x90
 	}
 	if m.Other != 0 {
 		i = protohelpers.EncodeVarint(dAtA, i, uint64(m.Other))
@@ -693,6 +713,16 @@ func (m *Bond) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
 	}
+	if m.Crashed {
+		i--
+		if m.Crashed {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x50
+	}
 	if m.Other != 0 {
 		i = protohelpers.EncodeVarint(dAtA, i, uint64(m.Other))
 		i--
@@ -863,6 +893,9 @@ func (m *Message) SizeVT() (n int) {
 	if m.Other != 0 {
 		n += 2 + protohelpers.SizeOfVarint(uint64(m.Other))
 	}
+	if m.Crashed {
+		n += 3
+	}
 	n += len(m.unknownFields)
 	return n
 }
@@ -957,6 +990,9 @@ func (m *Bond) SizeVT() (n int) {
 	}
 	if m.Other != 0 {
 		n += 1 + protohelpers.SizeOfVarint(uint64(m.Other))
+	}
+	if m.Crashed {
+		n += 2
 	}
 	n += len(m.unknownFields)
 	return n
@@ -1384,6 +1420,26 @@ func (m *Message) UnmarshalVT(dAtA []byte) error {
 					break
 				}
 			}
+		case 18:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Crashed", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Crashed = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -1967,6 +2023,26 @@ func (m *Bond) UnmarshalVT(dAtA []byte) error {
 					break
 				}
 			}
+		case 10:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Crashed", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Crashed = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -2492,6 +2568,26 @@ func (m *Message) UnmarshalVTUnsafe(dAtA []byte) error {
 					break
 				}
 			}
+		case 18:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Crashed", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Crashed = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -3072,6 +3168,26 @@ func (m *Bond) UnmarshalVTUnsafe(dAtA []byte) error {
 					break
 				}
 			}
+		case 10:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Crashed", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Crashed = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])

@@ -41,7 +41,9 @@ type TraceHeader struct {
 	// All times are by one clock.
 	OneClock bool `protobuf:"varint,10,opt,name=one_clock,json=oneClock,proto3" json:"one_clock,omitempty"`
 	// The run continues a relaxed one, which left the model at this action.
-	Diverged      *Violation `protobuf:"bytes,11,opt,name=diverged,proto3" json:"diverged,omitempty"`
+	Diverged *Violation `protobuf:"bytes,11,opt,name=diverged,proto3" json:"diverged,omitempty"`
+	// The configuration is not the one that the run began with.
+	MidRun        bool `protobuf:"varint,12,opt,name=mid_run,json=midRun,proto3" json:"mid_run,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -151,6 +153,13 @@ func (x *TraceHeader) GetDiverged() *Violation {
 		return x.Diverged
 	}
 	return nil
+}
+
+func (x *TraceHeader) GetMidRun() bool {
+	if x != nil {
+		return x.MidRun
+	}
+	return false
 }
 
 // TraceEvents is each block between the header and the end. The numbers that
@@ -333,7 +342,7 @@ var File_trace_proto protoreflect.FileDescriptor
 
 const file_trace_proto_rawDesc = "" +
 	"\n" +
-	"\vtrace.proto\x12\aamoebot\x1a\x0falgorithm.proto\x1a\vevent.proto\"\x8b\x03\n" +
+	"\vtrace.proto\x12\aamoebot\x1a\x0falgorithm.proto\x1a\vevent.proto\"\xa4\x03\n" +
 	"\vTraceHeader\x120\n" +
 	"\talgorithm\x18\x01 \x01(\v2\x12.amoebot.AlgorithmR\talgorithm\x12<\n" +
 	"\rconfiguration\x18\x02 \x01(\v2\x16.amoebot.ConfigurationR\rconfiguration\x12\x16\n" +
@@ -348,7 +357,8 @@ const file_trace_proto_rawDesc = "" +
 	"deliveries\x12\x1b\n" +
 	"\tone_clock\x18\n" +
 	" \x01(\bR\boneClock\x12.\n" +
-	"\bdiverged\x18\v \x01(\v2\x12.amoebot.ViolationR\bdiverged\"\xab\x01\n" +
+	"\bdiverged\x18\v \x01(\v2\x12.amoebot.ViolationR\bdiverged\x12\x17\n" +
+	"\amid_run\x18\f \x01(\bR\x06midRun\"\xab\x01\n" +
 	"\vTraceEvents\x12\x16\n" +
 	"\x06events\x18\x01 \x01(\fR\x06events\x12\x1c\n" +
 	"\tparticles\x18\x02 \x03(\x12R\tparticles\x12\x16\n" +

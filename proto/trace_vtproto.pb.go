@@ -35,6 +35,7 @@ func (m *TraceHeader) CloneVT() *TraceHeader {
 	r.Deliveries = m.Deliveries
 	r.OneClock = m.OneClock
 	r.Diverged = m.Diverged.CloneVT()
+	r.MidRun = m.MidRun
 	if rhs := m.Adversaries; rhs != nil {
 		tmpContainer := make([]string, len(rhs))
 		copy(tmpContainer, rhs)
@@ -161,6 +162,9 @@ func (this *TraceHeader) EqualVT(that *TraceHeader) bool {
 		return false
 	}
 	if !this.Diverged.EqualVT(that.Diverged) {
+		return false
+	}
+	if this.MidRun != that.MidRun {
 		return false
 	}
 	return string(this.unknownFields) == string(that.unknownFields)
@@ -297,6 +301,16 @@ func (m *TraceHeader) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 	if m.unknownFields != nil {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
+	}
+	if m.MidRun {
+		i--
+		if m.MidRun {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x60
 	}
 	if m.Diverged != nil {
 		size, err := m.Diverged.MarshalToSizedBufferVT(dAtA[:i])
@@ -653,6 +667,9 @@ func (m *TraceHeader) SizeVT() (n int) {
 	if m.Diverged != nil {
 		l = m.Diverged.SizeVT()
 		n += 1 + l + protohelpers.SizeOfVarint(uint64(l))
+	}
+	if m.MidRun {
+		n += 2
 	}
 	n += len(m.unknownFields)
 	return n
@@ -1078,6 +1095,26 @@ func (m *TraceHeader) UnmarshalVT(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		case 12:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MidRun", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.MidRun = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -2095,6 +2132,26 @@ func (m *TraceHeader) UnmarshalVTUnsafe(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		case 12:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MidRun", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.MidRun = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])

@@ -31,9 +31,11 @@ func (c *cli) algorithmNames() (names []string) {
 	return names
 }
 
-func (c *cli) algorithm(name string) (*action.Program, error) {
+// algorithm returns the named one, with parameters given as NAME=VALUE.
+func (c *cli) algorithm(name string, params ...string) (*action.Program, error) {
 	if i := slices.Index(c.algorithmNames(), name); i >= 0 {
-		return c.programs[i], nil
+		p, err := c.programs[i].Bind(params...)
+		return p, run.Bad(err)
 	}
 	if err := refuseSynchronous(name); err != nil {
 		return nil, err

@@ -17,6 +17,7 @@ import (
 type checker struct {
 	*cli
 	config    check.Config
+	params    *[]string
 	megabytes uint32
 	dir       func() (string, error)
 	json      bool
@@ -38,6 +39,7 @@ func checkCommand(c *cli) *cobra.Command {
 	k := &checker{cli: c}
 	flags.IntVarP(&k.config.N, "particles", "n", check.DefaultN, "the most particles")
 	flags.BoolVar(&k.config.GivenLeader, "given-leader", false, "skip the election: each particle in turn leads")
+	k.params = paramFlag(flags)
 	flags.Uint64Var(&k.config.Rotations, "rotations", 0, "try only the first `K` of the 6^n choices of rotations (default all)")
 	flags.Uint64Var(&k.config.MaxStates, "max-states", 0, "stop after so many states (default no limit)")
 	flags.Uint32Var(&k.megabytes, "max-memory", check.DefaultMemory>>20, "stop when the states of one start need more than so many `MiB`")
@@ -55,7 +57,7 @@ type checkReport struct {
 }
 
 func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
-	if k.config.Program, err = k.algorithm(algorithm); err != nil {
+	if k.config.Program, err = k.algorithm(algorithm, *k.params...); err != nil {
 		return err
 	}
 	if k.megabytes == 0 || k.config.Timeout < 0 {
@@ -102,6 +104,7 @@ func (k *checker) print(r checkReport) error {
 	}
 	var b bytes.Buffer
 	fmt.Fprintf(&b, "%s on model: %s in %.1f s\n", r.Algorithm, counted(r.States, "state"), r.Seconds)
+	printParams(func(label, format string, args ...any) { fmt.Fprintln(&b, " ", label, fmt.Sprintf(format, args...)) }, k.config.Program)
 	for _, size := range r.Sizes {
 		fmt.Fprintln(&b, " ", size)
 	}
@@ -118,9 +121,9 @@ func (k *checker) print(r checkReport) error {
 	case !r.OK:
 		fmt.Fprintf(&b, "INCOMPLETE: %s; no violation in what was searched\n", r.Stopped.Explain())
 	case r.AllRotations:
-		fmt.Fprintln(&b, "ok, complete: no violation, stall or livelock under any schedule, coins and rotations")
+		fmt.Fprintln(&b, "ok, complete:", r.Finding(), "under any schedule, coins and rotations")
 	default:
-		fmt.Fprintln(&b, "ok, complete for those rotations only: no violation, stall or livelock under any schedule and coins")
+		fmt.Fprintln(&b, "ok, complete for those rotations only:", r.Finding(), "under any schedule and coins")
 	}
 	_, err := b.WriteTo(k.stdout)
 	return err

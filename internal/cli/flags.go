@@ -50,6 +50,30 @@ func seedFlag(flags *pflag.FlagSet) func() uint64 {
 	}
 }
 
+// paramFlag adds --param.
+func paramFlag(flags *pflag.FlagSet) *[]string {
+	return flags.StringArray("param", nil, "`NAME=VALUE` of one of the algorithm's parameters, from \"amoebot list\"; may be repeated")
+}
+
+// roundsFlag adds --rounds.
+func roundsFlag(flags *pflag.FlagSet, rounds *uint64, byDefault string) {
+	flags.Var((*positive)(rounds), "rounds", "end an endless algorithm after `R` rounds (default "+byDefault+"); fail any other that takes more")
+}
+
+// positive is the value of a flag that may be absent, but not 0.
+type positive uint64
+
+func (p *positive) Type() string   { return "uint" }
+func (p *positive) String() string { return strconv.FormatUint(uint64(*p), 10) }
+
+func (p *positive) Set(text string) error {
+	v, err := strconv.ParseUint(text, 10, 64)
+	if *p = positive(v); err != nil || v == 0 {
+		return errors.New("it must be a whole number from 1")
+	}
+	return nil
+}
+
 func parseAtomicity(name string) (relaxed bool, err error) {
 	if name != "atomic" && name != "relaxed" {
 		return false, usage("there is no atomicity %q; choose atomic or relaxed", name)

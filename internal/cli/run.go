@@ -12,6 +12,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/topology"
 )
 
 // runner is one `amoebot run`.
@@ -27,6 +28,7 @@ type runner struct {
 
 	start     *startFlags
 	seed      func() uint64
+	params    *[]string
 	atomicity string
 	json      bool
 }
@@ -65,8 +67,10 @@ func runCommand(c *cli) *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	r := &runner{cli: c, flags: flags, start: newStartFlags(flags), seed: seedFlag(flags)}
+	r.params = paramFlag(flags)
+	roundsFlag(flags, &r.config.Rounds, fmt.Sprint(run.DefaultRounds, ", or until Ctrl-C with --watch"))
 	flags.StringVar(&r.config.Engine, "engine", run.Engines[0], "nats, sim or model")
-	flags.BoolVar(&r.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
+	flags.BoolVar(&r.config.GivenLeader, "given-leader", false, "skip the election: the particle with the role leader leads, or else the first")
 	flags.StringArrayVar(&r.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
 	flags.StringVar(&r.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
 	flags.DurationVar(&r.config.Timeout, "timeout", 0, "fail if the run takes longer (default no limit)")
@@ -104,21 +108,32 @@ func (r *runner) configure(parts []runPart) (err error) {
 		}
 	}
 	if c.World == nil {
-		if c.Program, err = r.algorithm(append(r.args, "line")[0]); err != nil {
+		if c.Program, err = r.algorithm(append(r.args, "line")[0], *r.params...); err != nil {
 			return err
 		}
 		c.Seed = r.seed()
 		if err := c.Fits(r.start.size(), 1); err != nil {
 			return err
 		}
-		if c.Shape, c.Graph, err = r.start.load(r.cli, c.Seed); err != nil {
-			return err
-		}
-		if c.World, err = c.Start(); err != nil {
+		if err := r.loadStart(); err != nil {
 			return err
 		}
 	}
 	return cmp.Or(c.Validate(), c.Fits(c.World.N(), 1))
+}
+
+func (r *runner) loadStart() (err error) {
+	c := &r.config
+	if !r.start.chosen() {
+		return c.StartByDefault(r.start.n, r.start.holes)
+	}
+	var scene topology.Scene
+	if scene, c.Graph, err = r.start.load(r.cli, c.Seed); err != nil {
+		return err
+	}
+	c.SetScene(scene)
+	c.World, err = c.Start()
+	return err
 }
 
 func (r *runner) execute(ctx context.Context, parts []runPart) error {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
@@ -36,6 +37,7 @@ func (r *runner) printResult(result *run.Result) error {
 	}
 	w := result.World
 	fmt.Fprintf(&b, "%s on %s: %d particles, seed %d\n", result.Algorithm, result.Engine, result.N, result.Seed)
+	printParams(row, w.Program)
 	if i := result.Leader; i != nil && w.Graph() {
 		row("leader", "particle %d", *i)
 	} else if i != nil {
@@ -55,7 +57,12 @@ func (r *runner) printResult(result *run.Result) error {
 		row(name, "%g", result.Metrics[name])
 	}
 	if result.Faults > 0 {
-		row("faults", "%d overwritten memories, which the model rules out", result.Faults)
+		row("faults", "%d overwritten memories or crashes, which the model rules out", result.Faults)
+	}
+	if result.StableSince != nil {
+		row("stable", "the goals have held since round %d", *result.StableSince)
+	} else if v := result.Unmet; v != nil {
+		row("stable", "NO: the goal %s does not hold at the end: %s", v.Check, v.Message)
 	}
 	if result.Diverged != nil {
 		row("relaxed", "%s", result.Diverged.Message)
@@ -70,6 +77,12 @@ func (r *runner) printResult(result *run.Result) error {
 	}
 	_, err := b.WriteTo(r.stdout)
 	return err
+}
+
+func printParams(row func(label, format string, args ...any), p *action.Program) {
+	if len(p.Params) > 0 {
+		row("params", "%s", strings.Trim(fmt.Sprint(p.Params), "[]"))
+	}
 }
 
 func describeViolation(v observer.Violation) string {

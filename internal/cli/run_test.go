@@ -42,7 +42,10 @@ func TestRunJSONHasThePromisedKeys(t *testing.T) {
 	assert.Contains(t, r, "work")
 	id := r["leader"].(float64)
 	at := []any{5 + id, 5.0}
-	assert.Equal(t, map[string]any{"id": id, "start": at, "head": at, "tail": nil, "state": "leader", "halted": true}, r["particles"].([]any)[int(id)])
+	leader := r["particles"].([]any)[int(id)].(map[string]any)
+	assert.Positive(t, leader["actions"])
+	delete(leader, "actions")
+	assert.Equal(t, map[string]any{"id": id, "start": at, "head": at, "tail": nil, "state": "leader", "halted": true}, leader)
 }
 
 func TestRunThatReachesALimitFailsWithItsSeed(t *testing.T) {

@@ -30,6 +30,9 @@ func TestResumeContinuesFromAnyEngineOnAnyOther(t *testing.T) {
 			assert.Equal(t, ended.Actions, summarise(t, statusOK, "verify", second).Actions)
 			again := summarise(t, statusOK, "run", "--resume", second, "--engine", from)
 			assert.Zero(t, again.Actions)
+			for i := range ended.Particles {
+				ended.Particles[i].Actions = 0
+			}
 			assert.Equal(t, ended.Particles, again.Particles)
 			assert.Equal(t, began.Particles[5].Start, again.Particles[5].Start)
 		}

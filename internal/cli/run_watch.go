@@ -46,7 +46,7 @@ func watchPart(r *runner) runPart {
 				release()
 				return err
 			}
-			c.Sinks, c.Deliveries = append(c.Sinks, live), true
+			c.Sinks, c.Deliveries, c.UntilCancelled = append(c.Sinks, live), true, true
 			fmt.Fprintln(r.stderr, "Watch at", server.URL)
 			r.openBrowser(server.URL, !*noBrowser)
 			return nil

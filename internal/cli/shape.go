@@ -54,24 +54,25 @@ func shapeCommand(c *cli) *cobra.Command {
 		if err := checkOutput(*out, start.input); err != nil {
 			return err
 		}
-		shape, graph, err := start.load(c, seed())
+		scene, graph, err := start.load(c, seed())
 		if err != nil {
 			return err
 		}
 		if graph != nil {
 			return usage("a graph has no geometry, so it is not a shape; `amoebot run` takes it")
 		}
-		facts := run.Measure(shape)
+		facts := run.Measure(scene.Shape)
+		facts.Objects = len(scene.Objects)
 		if !flags.Changed("input") {
 			facts.Seed = new(seed())
 		}
-		if err := c.writeShape(shape, facts, *out, *format); err != nil || *out == "" && *format != "" {
+		if err := c.writeShape(scene, facts, *out, *format); err != nil || *out == "" && *format != "" {
 			return err
 		}
 		if *asJSON {
 			return c.printJSON(facts)
 		}
-		return preview(c.stdout, shape, facts, *out == "")
+		return preview(c.stdout, scene, facts, *out == "")
 	}
 	return cmd
 }
@@ -85,21 +86,24 @@ func describeShape(f run.ShapeFacts) string {
 		lengths = "none"
 	}
 	text := fmt.Sprintf("n = %d, holes = %d, L = %d; boundary lengths, outer first: %s", f.N, f.Holes, f.BoundaryMax, lengths)
+	if f.Objects > 0 {
+		text += "; " + counted(f.Objects, "object")
+	}
 	if f.Seed != nil {
 		text += fmt.Sprintf("; seed %d", *f.Seed)
 	}
 	return text
 }
 
-func (c *cli) writeShape(s topology.Shape, facts run.ShapeFacts, name, format string) error {
+func (c *cli) writeShape(s topology.Scene, facts run.ShapeFacts, name, format string) error {
 	var b bytes.Buffer
 	switch format {
 	case "":
 		return nil
 	case "svg":
-		b.Write(picture.Shape(describeShape(facts), s))
+		b.Write(picture.Shape(describeShape(facts), s.Shape))
 	default:
-		if err := topology.Write(&b, s, format); err != nil {
+		if err := topology.WriteScene(&b, s, format); err != nil {
 			return run.Bad(err)
 		}
 	}
@@ -111,10 +115,16 @@ func (c *cli) writeShape(s topology.Shape, facts run.ShapeFacts, name, format st
 	return err
 }
 
-func preview(w io.Writer, s topology.Shape, facts run.ShapeFacts, draw bool) error {
+func preview(w io.Writer, s topology.Scene, facts run.ShapeFacts, draw bool) error {
 	const mostParticles, mostColumns = 3000, 160
 	var b bytes.Buffer
-	if draw && (len(s) > mostParticles || topology.Write(&b, s, "text") != nil ||
+	s.Roles = slices.Clone(s.Roles)
+	for i, role := range s.Roles { // a drawing has no mark for any other
+		if role != topology.RoleLeader {
+			s.Roles[i] = ""
+		}
+	}
+	if draw && (len(s.Shape) > mostParticles || topology.WriteScene(&b, s, "text") != nil ||
 		slices.ContainsFunc(strings.Split(b.String(), "\n"), func(row string) bool { return len(row) > mostColumns })) {
 		b.Reset()
 		b.WriteString("(too large to draw here; try --out shape.svg)\n")

@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/amoebot-emu/amoebot/internal/core/suggest"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/topology"
 )
@@ -23,11 +22,16 @@ type startFlags struct {
 func newStartFlags(flags *pflag.FlagSet) *startFlags {
 	s := &startFlags{flags: flags}
 	flags.IntVarP(&s.n, "particles", "n", 100, "the number of particles")
-	flags.StringVar(&s.shape, "shape", run.DefaultShape, "a generated shape, or the graph cycle or path; see \"amoebot list\"")
+	flags.StringVar(&s.shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; \"amoebot list\" shows them, and the algorithms with another default")
 	flags.Float64Var(&s.holes, "holes", 0, "the probability that a node of the shape is a hole")
 	flags.StringVar(&s.input, "input", "", "read the shape from `FILE`; - is standard input")
 	flags.StringVar(&s.graph, "graph", "", "run without geometry, on the graph in `FILE`; - is standard input")
 	return s
+}
+
+// chosen reports whether the user has named the start.
+func (s *startFlags) chosen() bool {
+	return slices.ContainsFunc([]string{"shape", "input", "graph"}, s.flags.Changed)
 }
 
 // size returns the number of particles if it is known before they are loaded, and else 0.
@@ -38,18 +42,18 @@ func (s *startFlags) size() int {
 	return s.n
 }
 
-// load returns a shape or a graph.
-func (s *startFlags) load(c *cli, seed uint64) (shape topology.Shape, graph *topology.Graph, err error) {
+// load returns a scene or a graph.
+func (s *startFlags) load(c *cli, seed uint64) (scene topology.Scene, graph *topology.Graph, err error) {
 	if err := exclude(s.flags, "input", "particles", "shape", "holes", "graph"); err != nil {
-		return nil, nil, err
+		return scene, nil, err
 	}
 	if err := exclude(s.flags, "graph", "particles", "shape", "holes"); err != nil {
-		return nil, nil, err
+		return scene, nil, err
 	}
 	switch {
 	case s.flags.Changed("input"):
 		err = c.read(s.input, func(r io.Reader) (err error) {
-			shape, err = topology.Read(r, s.input)
+			scene, err = topology.ReadScene(r, s.input)
 			return err
 		})
 	case s.flags.Changed("graph"):
@@ -58,10 +62,8 @@ func (s *startFlags) load(c *cli, seed uint64) (shape topology.Shape, graph *top
 			*graph, err = topology.ReadGraph(r, s.graph, seed)
 			return err
 		})
-	case !slices.Contains(run.StartNames(), s.shape):
-		err = suggest.Unknown("shape", s.shape, run.StartNames())
 	default:
-		shape, graph, err = run.Generate(s.shape, s.n, s.holes, seed)
+		scene, graph, err = run.Generate(s.shape, s.n, s.holes, seed)
 	}
-	return shape, graph, run.Bad(err)
+	return scene, graph, run.Bad(err)
 }

@@ -29,6 +29,7 @@ type stresser struct {
 	seed             func() uint64
 	dir              func() (string, error)
 	access           *accessFlags
+	params           *[]string
 	atomicity, input string
 	json             bool
 }
@@ -50,7 +51,8 @@ func stressCommand(c *cli) *cobra.Command {
 	flags.IntVarP(&s.config.N, "particles", "n", stress.DefaultN, "the most particles in a run")
 	flags.StringSliceVar(&s.config.Shapes, "shape", nil, "draw only from these shapes or graphs (default all that suit the algorithm)")
 	flags.StringVar(&s.input, "input", "", "use the shape in `FILE` for every run; - is standard input")
-	s.seed = seedFlag(flags)
+	s.seed, s.params = seedFlag(flags), paramFlag(flags)
+	roundsFlag(flags, &s.config.Rounds, "100, and 20 n more if it has goals")
 	flags.StringVar(&s.config.Engine, "engine", stress.DefaultEngine, "model, sim or nats; sim is the default with --atomicity relaxed")
 	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "use `NAME[:key=value,…]` in every run, in place of random ones; may be repeated")
@@ -67,7 +69,7 @@ func stressCommand(c *cli) *cobra.Command {
 
 func (s *stresser) configure(algorithm string) (err error) {
 	c := &s.config
-	if c.Program, err = s.algorithm(algorithm); err != nil {
+	if c.Program, err = s.algorithm(algorithm, *s.params...); err != nil {
 		return err
 	}
 	if c.Relaxed, err = parseAtomicity(s.atomicity); err != nil {
@@ -83,8 +85,9 @@ func (s *stresser) configure(algorithm string) (err error) {
 		return err
 	}
 	if s.flags.Changed("input") {
-		err = run.Bad(s.read(s.input, func(r io.Reader) (err error) {
-			c.Input, err = topology.Read(r, s.input)
+		err = run.Bad(s.read(s.input, func(r io.Reader) error {
+			scene, err := topology.ReadScene(r, s.input)
+			c.Input, c.Roles, c.Objects = scene.Shape, scene.Roles, scene.Objects
 			return err
 		}))
 	}
@@ -161,6 +164,7 @@ func (s *stresser) print(r stressReport) error {
 	var b bytes.Buffer
 	row := func(label string, value any) { fmt.Fprintf(&b, "  %-12s %v\n", label, value) }
 	fmt.Fprintf(&b, "%s on %s, seed %d\n", r.Algorithm, r.Engine, r.Seed)
+	printParams(func(label, format string, args ...any) { row(label, fmt.Sprintf(format, args...)) }, s.config.Program)
 	row("runs", fmt.Sprintf("%d, with %d actions, in %.1f s", r.Runs, r.Actions, r.Seconds))
 	row("shapes", strings.Join(slices.Sorted(maps.Keys(r.Shapes)), ", "))
 	row("adversaries", strings.Join(slices.Sorted(maps.Keys(r.Adversaries)), ", "))

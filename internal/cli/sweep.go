@@ -46,7 +46,7 @@ func sweepCommand(c *cli) *cobra.Command {
 	s := &sweeper{cli: c, flags: flags}
 	flags.IntSliceVarP(&s.plan.Sizes, "particles", "n", []int{50, 100, 200, 400}, "the sizes")
 	flags.IntVar(&s.plan.Runs, "runs", 20, "the runs of each size")
-	flags.StringVar(&s.start.Shape, "shape", run.DefaultShape, "a generated shape, or the graph cycle or path; see \"amoebot list\"")
+	flags.StringVar(&s.start.Shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; see \"amoebot list\"")
 	flags.Float64Var(&s.start.Holes, "holes", 0, "the probability that a node of the shape is a hole")
 	seed := seedFlag(flags)
 	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats (on an embedded server)")

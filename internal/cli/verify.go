@@ -53,6 +53,7 @@ func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	var b bytes.Buffer
 	row := func(label string, value any) { fmt.Fprintf(&b, "  %-9s %v\n", label, value) }
 	fmt.Fprintf(&b, "%s on %s: %d particles, seed %d\n", v.Algorithm, v.Engine, v.N, v.Seed)
+	printParams(func(label, format string, args ...any) { row(label, fmt.Sprintf(format, args...)) }, p.World.Program)
 	if v.Leader != nil {
 		row("leader", fmt.Sprint("particle ", *v.Leader))
 	}
@@ -63,6 +64,9 @@ func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	}
 	if v.Rounds != nil {
 		row("rounds", *v.Rounds)
+	}
+	if v.StableSince != nil {
+		row("stable", fmt.Sprint("the goals have held since round ", *v.StableSince))
 	}
 	for _, found := range v.Violations {
 		fmt.Fprintln(&b, "FAILED", export.Printable(describeViolation(found)))

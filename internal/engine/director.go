@@ -3,6 +3,7 @@ package engine
 import (
 	"bytes"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
@@ -17,12 +18,12 @@ type Director interface {
 	Next() (Turn, bool)
 }
 
-// Turn is a particle's next action or, if Memory is set, a fault that overwrites its memory.
+// Turn is a particle's next action or, if Fault is set, a fault that changes it.
 type Turn struct {
 	Particle int
 	// Step is the action as the model takes it. It is valid until the next call on the world.
-	Step   *model.Step
-	Memory []byte
+	Step  *model.Step
+	Fault *pb.Fault
 }
 
 // scheduled is the director that the adversaries over activations make.
@@ -32,6 +33,8 @@ type scheduled struct {
 	awake []bool
 	// touched are the particles whose view the last action changed, the one that acted first.
 	touched []int32
+	// exposed are the particles that may be due to crash.
+	exposed []int32
 }
 
 // Schedule returns the director that follows the set's scheduler, or nil if it has none.
@@ -42,6 +45,9 @@ func Schedule(o *observer.Observer, set *adversary.Set) Director {
 	s := &scheduled{o: o, set: set, awake: make([]bool, o.World.N())}
 	for i := range s.awake {
 		s.wake(i)
+		if set.Crashes != nil {
+			s.exposed = append(s.exposed, int32(i))
+		}
 	}
 	return s
 }
@@ -59,9 +65,9 @@ func (s *scheduled) Next() (Turn, bool) {
 	for _, i := range last {
 		s.wake(int(i))
 	}
-	if len(last) > 0 && s.set.Corrupt != nil {
-		if memory := s.corrupt(last[0]); memory != nil {
-			return Turn{Particle: int(last[0]), Memory: memory}, true
+	if s.set.Corrupt != nil || s.set.Crashes != nil {
+		if f := s.fault(last); f != nil {
+			return Turn{Particle: int(f.Particle), Fault: f}, true
 		}
 	}
 	for {
@@ -77,17 +83,26 @@ func (s *scheduled) Next() (Turn, bool) {
 	}
 }
 
-// corrupt returns what a fault makes of particle i's memory after its action, or nil.
-func (s *scheduled) corrupt(i int32) []byte {
+// fault returns the one that is due now, or nil. last are those that the last turn touched.
+func (s *scheduled) fault(last []int32) *pb.Fault {
 	w := s.o.World
-	if w.Self(int(i)).Halted {
-		return nil
+	if len(last) > 0 && !w.Self(int(last[0])).Halted {
+		i := last[0]
+		if s.set.Crashes != nil {
+			s.exposed = append(s.exposed, i)
+		}
+		if memory := bytes.Clone(w.Memory(int(i))); s.set.Corrupt != nil && s.set.Corrupt(i, s.o.Actions, memory) {
+			return &pb.Fault{Kind: action.Corrupt, Particle: i, Memory: memory}
+		}
 	}
-	memory := bytes.Clone(w.Memory(int(i)))
-	if !s.set.Corrupt(i, s.o.Actions, memory) {
-		return nil
+	for len(s.exposed) > 0 {
+		i := s.exposed[0]
+		s.exposed = s.exposed[1:]
+		if !w.Self(int(i)).Halted && s.set.Crashes(i, s.o.ActionsOf[i]) {
+			return &pb.Fault{Kind: action.Crash, Particle: i}
+		}
 	}
-	return memory
+	return nil
 }
 
 // Steering hands a director's turns to actors. It waits for each to commit, and
@@ -104,7 +119,7 @@ func NewSteering(j *Job) *Steering { return &Steering{job: j, over: j.Director =
 // Due returns the turn to send to a particle now, or nil.
 func (s *Steering) Due() (particle int32, turn *pb.Turn) {
 	o := s.job.Observer
-	if s.over || o.Stopped() || o.Actions+o.Overwrites < s.given {
+	if s.over || o.Stopped() || o.Actions+o.Overwrites+o.Crashes < s.given {
 		return 0, nil
 	}
 	next, ok := s.job.Director.Next()
@@ -114,7 +129,8 @@ func (s *Steering) Due() (particle int32, turn *pb.Turn) {
 	}
 	s.given++
 	if next.Step == nil {
-		return int32(next.Particle), &pb.Turn{Memory: next.Memory}
+		return int32(next.Particle), &pb.Turn{Memory: next.Fault.Memory, Crash: len(next.Fault.Memory) == 0}
 	}
-	return int32(next.Particle), &pb.Turn{Coins: next.Step.Frame.Coins}
+	luck := next.Step.Frame.Fell()
+	return int32(next.Particle), &pb.Turn{Coins: luck.Coins, Draws: luck.Choices}
 }

@@ -39,7 +39,7 @@ func (j *Job) Actors() *actor.Config {
 func Actors(p *action.Program, set *adversary.Set, relaxed, steered bool) *actor.Config {
 	c := &actor.Config{Program: p, Relaxed: relaxed}
 	if !steered { // a director hands out the faults too, or it would choose in a world that is about to change
-		c.Corrupt = set.Corrupt
+		c.Corrupt, c.Crashes = set.Corrupt, set.Crashes
 	}
 	return c
 }

@@ -41,6 +41,6 @@ func TestAnElectionWithoutItsRecordIsNotCalledTested(t *testing.T) {
 	saved.Particles[1].Reached = nil
 	w, err := model.Restore(c.Program, saved)
 	require.NoError(t, err)
-	assert.NotContains(t, observer.Checks(w, true), "leader-on-outer-boundary")
+	assert.NotContains(t, observer.New(w, observer.Options{}).Checks(true), "leader-on-outer-boundary")
 	assert.Equal(t, []string{"leader-on-outer-boundary"}, observer.Untested(w))
 }

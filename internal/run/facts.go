@@ -12,6 +12,7 @@ type ShapeFacts struct {
 	Holes       int     `json:"holes"`
 	Boundaries  []int   `json:"boundaries"` // in agents: the outer one, then the others from the longest down
 	BoundaryMax int     `json:"boundary_max"`
+	Objects     int     `json:"objects,omitempty"`
 	Seed        *uint64 `json:"seed,omitempty"` // of a generated shape
 }
 

@@ -1,14 +1,33 @@
 package run
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/suggest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// DefaultShape is generated where no start is named.
-const DefaultShape = "blob"
+// Wall is the generated start that has objects.
+const Wall = "wall"
+
+// WallSummary describes it.
+const WallSummary = "a blob on a straight wall of objects, for the algorithms that accept them"
+
+// Blob is generated where neither the user nor the algorithm names a start.
+const Blob = "blob"
+
+// DefaultShape names the start of p where the user names none.
+func DefaultShape(p *action.Program) string {
+	if p.Objects == action.NeedsObjects {
+		return cmp.Or(p.Shape, Wall)
+	}
+	return cmp.Or(p.Shape, Blob)
+}
 
 // Graphs are the names of the generated starts that have no geometry.
 var Graphs = []string{"cycle", "path"}
@@ -21,19 +40,77 @@ func StartNames() (names []string) {
 	for _, g := range topology.Generators() {
 		names = append(names, g.Name)
 	}
-	return append(names, Graphs...)
+	return append(append(names, Wall), Graphs...)
 }
 
-// Generate returns the named start with n particles: either a shape or a graph.
+// Generate returns the named start with n particles: either a scene or a graph.
 // Any error is bad input.
-func Generate(name string, n int, holes float64, seed uint64) (topology.Shape, *topology.Graph, error) {
-	if !IsGraph(name) {
+func Generate(name string, n int, holes float64, seed uint64) (topology.Scene, *topology.Graph, error) {
+	switch {
+	case !slices.Contains(StartNames(), name):
+		return topology.Scene{}, nil, Bad(suggest.Unknown("shape", name, StartNames()))
+	case name == Wall:
+		shape, err := topology.Generate(Blob, n, holes, seed)
+		if err != nil {
+			return topology.Scene{}, nil, Bad(err)
+		}
+		return OnWall(shape), nil, nil
+	case !IsGraph(name):
 		shape, err := topology.Generate(name, n, holes, seed)
-		return shape, nil, Bad(err)
-	}
-	if holes != 0 {
-		return nil, nil, Bad(fmt.Errorf("--holes cannot go with the graph %s, which has no geometry", name))
+		return topology.Scene{Shape: shape}, nil, Bad(err)
+	case holes != 0:
+		return topology.Scene{}, nil, Bad(fmt.Errorf("--holes cannot go with the graph %s, which has no geometry", name))
 	}
 	graph, err := topology.GenerateGraph(name, n, seed)
-	return nil, &graph, Bad(err)
+	return topology.Scene{}, &graph, Bad(err)
+}
+
+// OnWall stands a shape on a straight wall, which is too long for its particles to
+// reach an end in single file.
+func OnWall(shape topology.Shape) topology.Scene {
+	low := shape[0].Head.Y
+	for _, at := range shape {
+		low = min(low, at.Head.Y, at.Tail.Y)
+	}
+	left, right := int32(math.MaxInt32), int32(math.MinInt32)
+	for _, at := range shape {
+		x := at.Head.X + (at.Head.Y-low)/2 // the node of the lowest row that lies below it
+		left, right = min(left, x), max(right, x)
+	}
+	scene, beyond := topology.Scene{Shape: shape}, int32(len(shape)+1)
+	for x := left - beyond; x <= right+1+beyond; x++ {
+		scene.Objects = append(scene.Objects, topology.Node{X: x, Y: low - 1})
+	}
+	return scene
+}
+
+// fallbacks are tried in turn for an algorithm that names no shape, and refuses a blob.
+var fallbacks = []string{"hexagon", "line", "expanded-ring"}
+
+// StartByDefault gives c a World of n particles on a shape that suits its algorithm.
+func (c *Config) StartByDefault(n int, holes float64) error {
+	err := c.startOn(c.DefaultShape(), n, holes)
+	if !errors.As(err, new(BadInput)) || c.program().Shape != "" || holes != 0 {
+		return err
+	}
+	for _, name := range fallbacks {
+		if c.startOn(name, n, 0) == nil {
+			c.Program.Watch.Warn("shape", fmt.Sprintf("%s refuses the default shape, so this run is on --shape %s", c.Program.Name, name))
+			return nil
+		}
+	}
+	return err
+}
+
+func (c *Config) startOn(name string, n int, holes float64) (err error) {
+	var scene topology.Scene
+	if scene, c.Graph, err = Generate(name, n, holes, c.Seed); err != nil {
+		return err
+	}
+	c.SetScene(scene)
+	w, err := c.Start()
+	if err == nil {
+		c.World = w
+	}
+	return err
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
@@ -23,16 +22,11 @@ func (c *Config) Replay(in io.Reader, programs []*action.Program) (warnings []st
 	if err != nil {
 		return nil, err
 	}
-	recorded := r.Header.Algorithm
-	at := slices.IndexFunc(programs, func(p *action.Program) bool { return p.Name == recorded.GetName() })
-	if at < 0 {
-		return nil, fmt.Errorf("this program does not have the algorithm %q", recorded.GetName())
+	p, err := action.Named(programs, r.Header.Algorithm)
+	if err != nil {
+		return nil, err
 	}
-	p := programs[at]
-	if recorded.GetGivenLeader() && p.Given != nil {
-		p = p.Given
-	}
-	if !p.Signature().EqualVT(recorded) {
+	if !p.SameLayouts(r.Header.Algorithm) {
 		warnings = append(warnings, "the memories of "+p.Name+" have changed since; only the fields that both versions have are compared")
 	}
 	c.recording = &recording{reader: r, translation: newTranslation(r.Program, p)}
@@ -46,7 +40,7 @@ func (c *Config) Replay(in io.Reader, programs []*action.Program) (warnings []st
 	if r.Header.Diverged != nil {
 		return nil, errors.New("it continues a relaxed run that had left the model, so it cannot be replayed with atomic actions")
 	}
-	c.Program, c.Seed = p, c.World.Seed
+	c.Program, c.Seed, c.midRun = p, c.World.Seed, r.Header.MidRun
 	return append(warnings, trace.StartGaps(r.Header, c.World)...), nil
 }
 
@@ -73,16 +67,19 @@ func (r *recording) Next() (engine.Turn, bool) {
 			return r.turnOf(e.Action)
 		case e.Violation != nil:
 			r.failed = e.Violation.Check
-		case len(e.Fault.GetMemory()) > 0:
-			i := int(e.Fault.Particle)
-			return engine.Turn{Particle: i, Memory: r.memory.overlay(r.observer.World.Memory(i), e.Fault.Memory)}, true
+		case action.Changes(e.Fault):
+			f := e.Fault.CloneVT()
+			if len(f.Memory) > 0 {
+				f.Memory = r.memory.overlay(r.observer.World.Memory(int(f.Particle)), f.Memory)
+			}
+			return engine.Turn{Particle: int(f.Particle), Fault: f}, true
 		}
 	}
 }
 
 func (r *recording) turnOf(a *pb.Action) (engine.Turn, bool) {
 	o, i, now := r.observer, int(a.Particle), "has nothing to do"
-	if w := o.World; w.TryCoins(i, a.Effect.Coins) != nil {
+	if w := o.World; w.TryWith(i, action.LuckOf(a.Effect)) != nil {
 		step := w.Prepare(i)
 		if r.same(w, step, a) {
 			return engine.Turn{Particle: i, Step: step}, true
@@ -111,10 +108,11 @@ func (r *recording) end() {
 	case r.failed != "" && r.failed != "limit":
 		outcome = "no longer fail the check " + r.failed
 	}
-	for i := range o.World.N() {
-		if o.World.Enabled(i) {
-			o.Fail("limit", []int{i}, "all %d recorded actions are taken and %s, but the run has not ended: particle %d can still act", o.Actions, outcome, i)
-			return
-		}
+	switch i, can := o.CanAct(); {
+	case !can:
+	case o.World.Program.Ending == action.Endless && r.failed == "" && r.reader.End != nil:
+		o.CutOff()
+	default:
+		o.Fail("limit", []int{i}, "all %d recorded actions are taken and %s, but the run has not ended: particle %d can still act", o.Actions, outcome, i)
 	}
 }

@@ -25,7 +25,11 @@ type Result struct {
 	Messages    uint64               `json:"messages"`
 	Rounds      *uint64              `json:"rounds"`
 	Seconds     float64              `json:"seconds"`
-	// Faults counts the memories that an adversary overwrote, which the model rules out.
+	Params      map[string]any       `json:"params"`
+	// StableSince is the round from which the goals of an endless run have held. If they do not, Unmet says why.
+	StableSince *uint64             `json:"stable_since"`
+	Unmet       *observer.Violation `json:"unmet,omitempty"`
+	// Faults counts the memories that an adversary overwrote and the particles that it crashed, which the model rules out.
 	Faults uint64 `json:"faults,omitempty"`
 	// Diverged is the first action of a relaxed run that the model would not take.
 	Diverged *observer.Violation `json:"diverged,omitempty"`
@@ -36,11 +40,12 @@ type Result struct {
 	// World is the state at the end.
 	World *model.World `json:"-"`
 
-	replayed bool // the actions had to be those of the model
+	checks    []string
+	actionsOf []uint64
 }
 
 // Checks names the checks that the run has passed, if it is OK.
-func (r *Result) Checks() []string { return observer.Checks(r.World, r.replayed) }
+func (r *Result) Checks() []string { return r.checks }
 
 // MergeWarnings adds to the warnings of some runs those of another that are new.
 func MergeWarnings(known, more []string) []string {
@@ -55,16 +60,17 @@ func MergeWarnings(known, more []string) []string {
 // NotStarted returns the result of a run that err kept from starting. c.World must be set.
 func (c *Config) NotStarted(err error) *Result {
 	w := c.World
-	return &Result{Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Error: err.Error(), World: w}
+	return &Result{Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Error: err.Error(), World: w,
+		Params: w.Program.Values(), actionsOf: make([]uint64, w.N())}
 }
 
 func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *Result {
 	w := o.World
 	r := &Result{
 		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{},
-		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), Faults: o.Overwrites,
+		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), Faults: o.Overwrites + o.Crashes,
 		Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
-		replayed: c.Engine != "model" && !c.Relaxed,
+		Params: w.Program.Values(), checks: o.Checks(c.Engine != "model" && !c.Relaxed), actionsOf: o.ActionsOf,
 	}
 	for name, v := range r.Metrics {
 		if math.IsNaN(v) || math.IsInf(v, 0) { // JSON has no such numbers
@@ -73,6 +79,8 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 	}
 	if r.OK = err == nil && o.Violation == nil; err != nil {
 		r.Error = err.Error()
+	} else {
+		r.StableSince = o.Stable()
 	}
 	if v := observer.NewViolation(o.Violation, w.Seed); v != nil {
 		r.Violations = append(r.Violations, *v)
@@ -91,12 +99,15 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 
 // Particle is one particle at the end of a run. On a graph it has no nodes.
 type Particle struct {
-	ID     int       `json:"id"`
-	Start  *[2]int32 `json:"start"`
-	Head   *[2]int32 `json:"head"`
-	Tail   *[2]int32 `json:"tail"`
-	State  string    `json:"state"`
-	Halted bool      `json:"halted"`
+	ID      int       `json:"id"`
+	Start   *[2]int32 `json:"start"`
+	Head    *[2]int32 `json:"head"`
+	Tail    *[2]int32 `json:"tail"`
+	State   string    `json:"state"`
+	Halted  bool      `json:"halted"`
+	Actions uint64    `json:"actions"`
+	Role    string    `json:"role,omitempty"`
+	Crashed bool      `json:"crashed,omitempty"`
 }
 
 // Particles lists the particles as the run left them.
@@ -104,7 +115,11 @@ func (r *Result) Particles() []Particle {
 	w := r.World
 	list := make([]Particle, w.N())
 	for i := range list {
-		list[i] = Particle{ID: i, State: w.State(i), Halted: w.Self(i).Halted}
+		self := w.Self(i)
+		list[i] = Particle{ID: i, State: w.State(i), Halted: self.Halted && !self.Crashed, Crashed: self.Crashed, Actions: r.actionsOf[i]}
+		if roles := w.Scene().Roles; roles != nil {
+			list[i].Role = roles[i]
+		}
 		if w.Graph() {
 			continue
 		}

@@ -29,6 +29,7 @@ func (c *Config) Resume(p *trace.Replay, in io.ReadSeeker) (warnings []string, e
 		return nil, errors.New("its relaxed run has left the model, so only --atomicity relaxed can continue it: " + p.Diverged.Message)
 	}
 	c.World, c.Program, c.Seed, c.diverged = p.World, p.World.Program, p.World.Seed, p.Diverged
+	c.midRun = true
 	if v := p.Diverged; v != nil && p.Reader.Header.Diverged == nil {
 		c.diverged = &pb.Violation{Check: v.Check, Particles: v.Particles, Message: "before the run was resumed, " + v.Message}
 	}

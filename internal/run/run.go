@@ -25,24 +25,35 @@ import (
 // Engines are the names of the engines, the default first.
 var Engines = []string{"nats", "sim", "model"}
 
+// DefaultRounds is how long an endless algorithm runs, unless it is told.
+const DefaultRounds = 1000
+
 // Config is one run.
 type Config struct {
 	Program     *action.Program
 	GivenLeader bool
 	Seed        uint64
-	// The start: a shape, a graph, or a world that is already under way. A world
+	// The start: a shape with its roles and objects, a graph, or a world that is already under way. A world
 	// is taken over, and brings its own program and seed.
-	Shape topology.Shape
-	Graph *topology.Graph
-	World *model.World
+	Shape   topology.Shape
+	Roles   []string
+	Objects []topology.Node
+	Graph   *topology.Graph
+	World   *model.World
 
 	Engine      string
 	Adversaries []string
 	Relaxed     bool
 	MaxActions  uint64
 	Timeout     time.Duration // 0 for no limit
-	NoRounds    bool
-	NATS        nats.Options
+	// Rounds ends an endless run, and is a limit for any other. 0 is no limit, or DefaultRounds.
+	Rounds uint64
+	// UntilCancelled lets an endless run without Rounds go on until its context is cancelled.
+	UntilCancelled bool
+	// MustSettle fails an endless run whose goals do not hold at its end.
+	MustSettle bool
+	NoRounds   bool
+	NATS       nats.Options
 
 	// Sinks follow the run; with Deliveries they see its messages too.
 	Sinks      []observer.Sink
@@ -50,6 +61,10 @@ type Config struct {
 	// Tick, if set, is called now and then while the observer is between events.
 	Tick func(*observer.Observer)
 
+	// EachRound, if set, is called at the start and after each round. Its error ends the run.
+	EachRound func(*observer.Observer) error
+
+	midRun    bool       // set by Resume and Replay
 	recording *recording // set by Replay
 	// diverged is set by Resume, if the run so far has left the model.
 	diverged *pb.Violation
@@ -96,6 +111,14 @@ func (c *Config) program() *action.Program {
 	return c.Program
 }
 
+// SetScene makes s the start.
+func (c *Config) SetScene(s topology.Scene) {
+	c.Shape, c.Roles, c.Objects = s.Shape, s.Roles, s.Objects
+}
+
+// DefaultShape names the start of c where the user names none.
+func (c *Config) DefaultShape() string { return DefaultShape(c.program()) }
+
 // Start returns the world that the run starts from.
 func (c *Config) Start() (w *model.World, err error) {
 	if c.World != nil {
@@ -107,10 +130,13 @@ func (c *Config) Start() (w *model.World, err error) {
 	if p := c.program(); c.Graph != nil {
 		w, err = model.NewGraph(p, *c.Graph, c.Seed)
 	} else {
-		w, err = model.New(p, c.Shape, c.Seed)
+		w, err = model.NewScene(p, topology.Scene{Shape: c.Shape, Roles: c.Roles, Objects: c.Objects}, c.Seed, nil)
 	}
-	if err == nil && c.GivenLeader {
-		w.Appoint(0)
+	if err == nil {
+		err = w.Begin(c.GivenLeader)
+	}
+	if err == nil && !c.GivenLeader && slices.Contains(c.Roles, topology.RoleLeader) {
+		w.Program.Watch.Warn("leader", "the role leader has no effect without --given-leader")
 	}
 	return w, Bad(err)
 }
@@ -187,8 +213,13 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 }
 
 func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set) (r *Result, err error) {
+	endless := w.Program.Ending == action.Endless
+	if endless && c.Rounds == 0 && !c.UntilCancelled && c.recording == nil {
+		c.Rounds = DefaultRounds
+	}
 	o := observer.New(w, observer.Options{
-		Relaxed: c.Relaxed, RecordedCoins: c.recording != nil, NoRounds: c.NoRounds, MaxActions: c.MaxActions, Sinks: c.Sinks,
+		Relaxed: c.Relaxed, RecordedCoins: c.recording != nil, MaxActions: c.MaxActions, Sinks: c.Sinks,
+		NoRounds: c.NoRounds && !endless && c.Rounds == 0, MaxRounds: c.Rounds, MustSettle: c.MustSettle, EachRound: c.EachRound,
 	})
 	o.Diverged = c.diverged
 	job := &engine.Job{Observer: o, Adversaries: set, Specs: c.Adversaries, Relaxed: c.Relaxed, Deliveries: c.Deliveries}
@@ -215,12 +246,18 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 			return nil, Blame(ctx, hang)
 		}
 	}
+	if endless && c.UntilCancelled && c.Rounds == 0 && errors.Is(ctx.Err(), context.Canceled) {
+		o.Over, err = true, nil
+	}
 	if err == nil {
 		err = conclude(ctx, o, out)
 	}
 	r = newResult(c, o, out, err)
 	if o.DeclinedByChance > 0 && job.Director == nil && !c.Relaxed {
 		r.Warnings = append(r.Warnings, handoverBias)
+	}
+	if r.OK && o.Unmet != nil {
+		r.Unmet = observer.NewViolation(o.Unmet, w.Seed)
 	}
 	r.Warnings = MergeWarnings(r.Warnings, w.Program.Watch.Warnings())
 	return r, err
@@ -245,13 +282,15 @@ const handoverBias = "a handover that coins had chosen was declined, so such out
 
 func conclude(ctx context.Context, o *observer.Observer, out engine.Outcome) error {
 	switch running := o.World.N() - o.Halted; {
+	case o.Over:
+		o.CutOff()
 	case o.Stopped():
 	case out.AtRest && out.Running != running:
 		o.Fail("replay", nil, "the coordinator counts %d particles that have not halted, and the model %d", out.Running, running)
 	case out.AtRest:
 		o.Finish()
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		o.Fail("limit", nil, "the time is up, and %d of %d particles have not halted", running, o.World.N())
+		o.Fail("limit", nil, TimeUp+", and %d of %d particles have not halted", running, o.World.N())
 	default:
 		return context.Cause(ctx)
 	}

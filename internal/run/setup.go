@@ -9,8 +9,11 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
+// TimeUp begins the message of a run that has reached its Timeout.
+const TimeUp = "the time is up"
+
 // ErrTimeUp is the failure of a run whose time was up before its start was made.
-var ErrTimeUp = errors.New("the time is up, and the run is still being set up")
+var ErrTimeUp = errors.New(TimeUp + ", and the run is still being set up")
 
 // setUpGrace lets a small start be finished, so that even the shortest time-out has a whole result.
 const setUpGrace = 300 * time.Millisecond
@@ -56,12 +59,7 @@ func (c Config) Generated(ctx context.Context, name string, n int, holes float64
 	if err := c.Fits(min(n, topology.MaxParticles), 1); err != nil {
 		return c, err
 	}
-	abandoned, err := c.SetUp(ctx, c.Program.Watch, func() (err error) {
-		if c.Shape, c.Graph, err = Generate(name, n, holes, c.Seed); err == nil {
-			c.World, err = c.Start()
-		}
-		return err
-	})
+	abandoned, err := c.SetUp(ctx, c.Program.Watch, func() error { return c.startOn(name, n, holes) })
 	if abandoned {
 		return Config{}, err
 	}

@@ -16,7 +16,7 @@ type Trace struct{ writer *trace.Writer }
 func (c *Config) Record(name, from string) (*Trace, error) {
 	h := trace.NewHeader(c.World, c.Engine)
 	h.Adversaries, h.Relaxed, h.Deliveries = c.Adversaries, c.Relaxed, true
-	h.OneClock, h.Diverged = c.NATS.Hosts == 0, c.diverged
+	h.OneClock, h.Diverged, h.MidRun = c.NATS.Hosts == 0, c.diverged, c.midRun
 	if c.Engine == "nats" {
 		c.NATS.RunID = cmp.Or(c.NATS.RunID, nats.NewRunID())
 		h.Run = c.NATS.RunID

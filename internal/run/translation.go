@@ -99,7 +99,7 @@ func (t translation) same(w *model.World, s *model.Step, a *pb.Action) bool {
 
 func (t translation) sameEffect(w *model.World, i int, f *action.Frame, e *pb.Effect) bool {
 	// The text of a failure names a line, which any edit may move.
-	if f.Move != action.MoveOf(e.Move) || f.Flips != e.Flips || f.Lead != e.Lead || f.Halt != e.Halt ||
+	if f.Move != action.MoveOf(e.Move) || !f.FellAs(e) || f.Lead != e.Lead || f.Halt != e.Halt ||
 		(f.Failure == "") != (e.Failure == "") || !t.memory.agree(w.Memory(i), f.Memory, e.Memory) {
 		return false
 	}

@@ -16,8 +16,8 @@ var ErrChanged = errors.New(action.Changed)
 
 func find(programs []*action.Program, h *Header) (*action.Program, error) {
 	p, err := action.Find(programs, h.Algorithm)
-	if errors.Is(err, action.ErrOtherMemories) {
-		return nil, fmt.Errorf("%w: %q now has other memories or slots", ErrChanged, h.Algorithm.GetName())
+	if errors.Is(err, action.ErrOtherVersion) {
+		return nil, fmt.Errorf("%w: %w", ErrChanged, err)
 	}
 	return p, err
 }
@@ -28,7 +28,7 @@ func Differs(h *Header, w *model.World, a *pb.Action, number uint64) error {
 	if h.Relaxed {
 		return nil
 	}
-	if i := int(a.Particle); w.TryCoins(i, a.Effect.Coins) != nil && w.Prepare(i).Matches(a) {
+	if i := int(a.Particle); w.TryWith(i, action.LuckOf(a.Effect)) != nil && w.Prepare(i).Matches(a) {
 		return nil
 	}
 	return fmt.Errorf("%w: it no longer takes action %d as recorded", ErrChanged, number)
@@ -67,8 +67,8 @@ func firstDifference(r *Reader, p *action.Program) error {
 				return changed
 			}
 			w.Commit(w.Prepare(int(e.Action.Particle)))
-		case len(e.Fault.GetMemory()) > 0:
-			w.Overwrite(int(e.Fault.Particle), e.Fault.Memory)
+		case action.Changes(e.Fault):
+			w.Suffer(e.Fault)
 		}
 	}
 	return nil

@@ -149,7 +149,7 @@ func (r *Reader) fits(e *pb.Event) error {
 	case e.Delivery != nil:
 		ok = e.Delivery.Message != nil && actor.Valid(e.Delivery.Message, r.Program, r.N())
 	case f != nil:
-		ok = len(f.Memory) == 0 || particle(f.Particle) && len(f.Memory) == r.Program.Memory.Size
+		ok = r.Program.FitsFault(f, r.N())
 	default:
 		ok = e.Violation != nil
 	}

@@ -156,6 +156,11 @@ func (p *Replay) finish() {
 	if !p.rules || p.Reader.Warning() != "" {
 		return
 	}
+	if _, can := p.CanAct(); p.World.Program.Ending == action.Endless && (can || p.Reader.Header.Relaxed) {
+		p.CutOff()
+		return
+	}
+	// An endless run is cut off after its last action, even if that brings it to rest.
 	if p.Finish(); !p.Stopped() {
 		if i, wrong := p.order.atRest(); wrong != "" {
 			p.Fail("causality", []int{int(i)}, "%s", wrong)

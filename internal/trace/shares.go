@@ -63,8 +63,8 @@ func (s *shares) act(a *pb.Action) string {
 		return ""
 	}
 	// If the model would act otherwise, the replay has the better words for it.
-	f := s.world.TryCoins(i, a.Effect.Coins)
-	if f == nil || !f.Matches(a.Effect) {
+	f := s.world.Repeats(i, a.Effect)
+	if f == nil {
 		return ""
 	}
 	for port, held := range s.held[i] {

@@ -21,16 +21,18 @@ type Verdict struct {
 	Warning    string               `json:"warning,omitempty"`
 	// MidRun means that the trace does not begin with its run.
 	MidRun bool `json:"mid_run"`
-	// Faults counts the memories that an adversary overwrote.
+	// Faults counts the memories that an adversary overwrote, and the particles that it crashed.
 	Faults uint64 `json:"faults"`
 	// Gaps say in words what the verdict does not cover.
-	Gaps     []string `json:"gaps"`
-	Leader   *int     `json:"leader"`
-	Events   uint64   `json:"events"`
-	Actions  uint64   `json:"actions"`
-	Work     uint64   `json:"work"`
-	Messages uint64   `json:"messages"`
-	Rounds   *uint64  `json:"rounds"`
+	Gaps        []string       `json:"gaps"`
+	Leader      *int           `json:"leader"`
+	Events      uint64         `json:"events"`
+	Actions     uint64         `json:"actions"`
+	Work        uint64         `json:"work"`
+	Messages    uint64         `json:"messages"`
+	Rounds      *uint64        `json:"rounds"`
+	Params      map[string]any `json:"params"`
+	StableSince *uint64        `json:"stable_since"`
 }
 
 // Verdict judges a replay that is over.
@@ -39,7 +41,7 @@ func (p *Replay) Verdict() *Verdict {
 	v := &Verdict{
 		Algorithm: w.Program.Name, Engine: r.Header.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Warning: r.Warning(),
 		Events: r.Counts.Events, Actions: p.Actions, Work: p.Work, Messages: r.Counts.Messages,
-		MidRun: slices.Contains(p.startGaps, midRun), Faults: p.Overwrites, Gaps: p.Gaps(),
+		MidRun: slices.Contains(p.startGaps, midRun), Faults: p.Overwrites + p.Crashes, Gaps: p.Gaps(), Params: w.Program.Values(),
 	}
 	// A relaxed run may pass its own checks, and still be no run of the model.
 	for _, found := range []*observer.Violation{observer.NewViolation(p.Diverged, w.Seed), observer.NewViolation(p.Violation, w.Seed)} {
@@ -48,6 +50,12 @@ func (p *Replay) Verdict() *Verdict {
 		}
 	}
 	v.OK, v.Complete = len(v.Violations) == 0, p.Violation == nil && v.Warning == ""
+	if v.Complete {
+		v.StableSince = p.Stable()
+	}
+	if v.Complete && p.Unmet != nil {
+		v.Gaps = append(v.Gaps, p.Unsettled())
+	}
 	if len(p.Leaders) > 0 {
 		v.Leader = &p.Leaders[0]
 	}
@@ -59,14 +67,14 @@ func (p *Replay) Verdict() *Verdict {
 
 // Checks names the checks that a trace has passed, if its verdict is OK and complete.
 func (p *Replay) Checks() []string {
-	return append([]string{"causality"}, observer.Checks(p.World, true)...)
+	return append([]string{"causality"}, p.Observer.Checks(true)...)
 }
 
 const midRun = "the trace starts in mid-run: nothing before its first action is verified or counted"
 
 // StartGaps says what no replay can cover of a trace with this header, which starts from w.
 func StartGaps(h *Header, w *model.World) (gaps []string) {
-	if !w.Fresh() || strings.HasPrefix(h.Note, ResumedFrom) {
+	if h.MidRun || !w.Fresh() || strings.HasPrefix(h.Note, ResumedFrom) {
 		gaps = append(gaps, midRun)
 	}
 	if names := observer.Untested(w); names != nil {
@@ -80,6 +88,9 @@ func (p *Replay) Gaps() []string {
 	gaps := append([]string{}, p.startGaps...)
 	if p.Overwrites > 0 {
 		gaps = append(gaps, fmt.Sprintf("the trace holds corrupt faults (%d), which the model rules out: only the actions between them are the model's", p.Overwrites))
+	}
+	if p.Crashes > 0 {
+		gaps = append(gaps, fmt.Sprintf("the trace holds crashes (%d), which the model rules out", p.Crashes))
 	}
 	return gaps
 }

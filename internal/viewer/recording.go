@@ -165,7 +165,7 @@ func (r *Recording) count(w *model.World, e *pb.Event) (sent int64) {
 			r.chunks[i].late = append(r.chunks[i].late, int64(m.From), int64(m.To), int64(m.Kind), sent, at)
 			r.held += 5 * 8
 		}
-	case e.Fault != nil && len(e.Fault.Memory) > 0:
+	case action.Changes(e.Fault):
 		r.recount(w, int(e.Fault.Particle))
 	case e.Violation != nil && r.violation == nil:
 		v := e.Violation

@@ -174,8 +174,8 @@ func (s *scene) add(e *pb.Event, flight int64) error {
 // in a relaxed run, the recorded effect speaks instead.
 func (s *scene) narrate(a *pb.Action) string {
 	w, i := s.world, int(a.Particle)
-	if f := w.TryCoins(i, a.Effect.Coins); f != nil && f.Matches(a.Effect) {
-		if notes := w.Narrate(i, a.Effect.Coins); len(notes) > 0 {
+	if w.Repeats(i, a.Effect) != nil {
+		if notes := w.Narrate(i, action.LuckOf(a.Effect)); len(notes) > 0 {
 			return strings.Join(notes, "\n")
 		}
 	}

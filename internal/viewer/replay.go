@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -61,12 +62,12 @@ func apply(w *model.World, e *pb.Event) (touched []int32, err error) {
 		if m := e.Delivery.Message; m == nil || !known(m.From) || !known(m.To) {
 			return nil, errors.New("its message is not between two of the particles")
 		}
-	case e.Fault != nil && len(e.Fault.Memory) > 0:
+	case action.Changes(e.Fault):
 		f := e.Fault
-		if f.Particle < 0 || !known(f.Particle) || len(f.Memory) != w.Program.Memory.Size {
-			return nil, errors.New("it overwrites a memory that is not there")
+		if !w.Program.FitsFault(f, w.N()) {
+			return nil, errors.New("it changes a particle or a memory that is not there")
 		}
-		w.Overwrite(int(f.Particle), f.Memory)
+		w.Suffer(f)
 		return []int32{f.Particle}, nil
 	}
 	return nil, nil

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/check"
@@ -119,7 +120,7 @@ func starWithoutTips(t *testing.T, v *variant) *witness.Witness {
 	isCandidate := func(tip int) bool { return w.State(tip) == "candidate" }
 	for turn := 0; slices.ContainsFunc([]int{1, 2, 3}, isCandidate); turn++ {
 		require.Less(t, turn, 100)
-		if i := turn % len(star); w.TryCoins(i, coins[i]) != nil {
+		if i := turn % len(star); w.TryWith(i, action.Luck{Coins: coins[i]}) != nil {
 			w.Commit(w.Prepare(i))
 		}
 	}

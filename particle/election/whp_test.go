@@ -90,7 +90,7 @@ func playOut(t *testing.T, r particle.Rules[whpMemory, whpEdge], shape topology.
 			break
 		}
 		i, coins := order[at], rng.Uint64()
-		for _, note := range w.Narrate(i, coins) {
+		for _, note := range w.Narrate(i, action.Luck{Coins: coins}) {
 			words := strings.Fields(note)
 			key := [2]int{i, int(words[1][0] - '0')}
 			switch list := log[key]; {
@@ -104,7 +104,7 @@ func playOut(t *testing.T, r particle.Rules[whpMemory, whpEdge], shape topology.
 				list[len(list)-1].successor = words[7]
 			}
 		}
-		w.TryCoins(i, coins)
+		w.TryWith(i, action.Luck{Coins: coins})
 		w.Commit(w.Prepare(i))
 	}
 	return w, log

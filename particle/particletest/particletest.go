@@ -33,9 +33,13 @@ type Options struct {
 	// N is the number of particles for Run (20 if 0), and the most for Stress (20) and Check (3).
 	N           int
 	GivenLeader bool
+	Params      []string // each NAME=VALUE
 
 	// These are for Run and Stress.
-	Shape       topology.Shape // in place of N and generated shapes
+	Shape       topology.Shape  // in place of N and generated shapes
+	Roles       []string        // with Shape: one for each particle, or nil
+	Objects     []topology.Node // with Shape
+	Rounds      uint64
 	Seed        uint64
 	Engine      string   // "model" if empty, "sim", or "nats" on an embedded server
 	Adversaries []string // each NAME[:key=value,…]
@@ -59,14 +63,16 @@ type Result struct {
 	Shape                 topology.Shape // where the particles are
 	States                []string       // of each particle
 	Metrics               map[string]float64
+	// StableSince is the round from which the goals of an endless algorithm have held; Run fails if they do not.
+	StableSince uint64
 	// Warnings say what a reader of the result should know, though no check has failed.
 	Warnings []string
 }
 
-// Run runs the algorithm once, on a blob unless a shape is given.
+// Run runs the algorithm once, on its default shape unless one is given.
 func Run(t testing.TB, a particle.Algorithm, o Options) Result {
 	t.Helper()
-	p := open(t, a, "Run", o.Runs == 0 && o.Rotations == 0 && o.MaxStates == 0 && o.Out == "" && (o.N == 0 || o.Shape == nil))
+	p := o.open(t, a, "Run", o.Runs == 0 && o.Rotations == 0 && o.MaxStates == 0 && o.Out == "" && (o.N == 0 || o.Shape == nil))
 	var result Result
 	supervise(t, p, func(ctx context.Context) (err error) {
 		result, err = o.run(ctx, p)
@@ -79,10 +85,11 @@ func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err erro
 	n := cmp.Or(len(o.Shape), o.N, stress.DefaultN)
 	c := run.Config{
 		Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Shape: o.Shape, Engine: cmp.Or(o.Engine, stress.DefaultEngine),
-		Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: cmp.Or(o.MaxActions, stress.DefaultMaxActions(n)),
+		Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: cmp.Or(o.MaxActions, stress.DefaultMaxActions(p, n)),
+		Roles: o.Roles, Objects: o.Objects, Rounds: o.Rounds, MustSettle: true,
 	}
 	if o.Shape == nil {
-		if c, err = c.Generated(ctx, run.DefaultShape, n, 0); err != nil {
+		if c, err = c.Generated(ctx, c.DefaultShape(), n, 0); err != nil {
 			return Result{}, err
 		}
 	}
@@ -94,6 +101,7 @@ func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err erro
 		return Result{}, fmt.Errorf("%s fails after %d actions with seed %d: %s: %s", p.Name, r.Actions, r.Seed, r.Violations[0].Check, r.Violations[0].Message)
 	}
 	result := Result{Leader: *cmp.Or(r.Leader, new(-1)), Actions: r.Actions, Work: r.Work, Rounds: *cmp.Or(r.Rounds, new(uint64)), Metrics: r.Metrics}
+	result.StableSince = *cmp.Or(r.StableSince, new(uint64))
 	for i := range r.N {
 		result.Shape, result.States = append(result.Shape, r.World.Place(i)), append(result.States, r.World.State(i))
 	}
@@ -107,11 +115,12 @@ func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err erro
 // Stress runs the algorithm on many shapes, seeds and adversaries, and shrinks the first failure.
 func Stress(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
-	p := open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
+	p := o.open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
 	supervise(t, p, func(ctx context.Context) error {
 		r, err := stress.Run(ctx, stress.Config{
 			Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, stress.DefaultN), Input: o.Shape,
 			Engine: cmp.Or(o.Engine, stress.DefaultEngine), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
+			Roles: o.Roles, Objects: o.Objects, Rounds: o.Rounds,
 		})
 		if err != nil || r.OK {
 			return err
@@ -125,8 +134,8 @@ func Stress(t testing.TB, a particle.Algorithm, o Options) {
 // particles. A search that stops at a limit fails the test too.
 func Check(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
-	p := open(t, a, "Check", o.Shape == nil && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
-		o.Adversaries == nil && !o.Relaxed && o.MaxActions == 0 && o.Runs == 0 && o.Rotations >= 0)
+	p := o.open(t, a, "Check", o.Shape == nil && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
+		o.Adversaries == nil && !o.Relaxed && o.MaxActions == 0 && o.Rounds == 0 && o.Runs == 0 && o.Rotations >= 0)
 	supervise(t, p, func(ctx context.Context) error {
 		r, err := check.Run(ctx, check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, check.DefaultN), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
 		switch {
@@ -160,12 +169,14 @@ func supervise(t testing.TB, p *action.Program, work func(context.Context) error
 	must(t, err)
 }
 
-func open(t testing.TB, a particle.Algorithm, function string, optionsApply bool) *action.Program {
+func (o Options) open(t testing.TB, a particle.Algorithm, function string, optionsApply bool) *action.Program {
 	t.Helper()
-	if !optionsApply {
+	if !optionsApply || o.Shape == nil && (o.Roles != nil || o.Objects != nil) {
 		t.Fatalf("an option is negative, does not apply to %s, or gives both N and Shape; see particletest.Options", function)
 	}
 	p, err := action.Open(a)
+	must(t, err)
+	p, err = p.Bind(o.Params...)
 	must(t, err)
 	return p.Under(guard.NewWatch(func(string) {}))
 }

@@ -25,14 +25,14 @@ func (f *Frame) touch(port uint8) {
 	f.count()
 }
 
-func (f *Frame) explain(p *guard.Panic) string {
+func (f *Frame) explain(p *guard.Panic) *guard.Panic {
 	switch {
 	case f.port >= Ports:
-		return p.Says(fmt.Sprintf("illegal action: there is no port %d", f.port))
+		p.Value = guard.Mistake(fmt.Sprintf("illegal action: there is no port %d", f.port))
 	case f.calls >= maxCalls:
-		return p.Says(fmt.Sprintf("illegal action: it does not end, after %d looks at ports and coins", maxCalls))
+		p.Value = guard.Mistake(fmt.Sprintf("illegal action: it does not end, after %d looks at ports and coins", maxCalls))
 	}
-	return p.Error()
+	return p
 }
 
 // Look returns what lies beyond port.
@@ -77,15 +77,13 @@ func (f *Frame) writeTheirs(port uint8) address {
 	return f.copyOf(Ports + port)
 }
 
-// Flip returns the next coin.
-func (f *Frame) Flip() bool {
-	f.count()
-	word := f.Coins
-	if f.Flips >= 64 {
-		word = Mix(word + uint64(f.Flips/64))
+// Count adds to one of the program's counts.
+func (f *Frame) Count(name string, amount int) {
+	k := f.Program.CountIndex(name)
+	if len(f.Counted) == 0 {
+		f.Counted = append(f.Counted, make([]int64, len(f.Program.Counts))...)
 	}
-	f.Flips++
-	return word>>((f.Flips-1)%64)&1 != 0
+	f.Counted[k] += int64(amount)
 }
 
 // Note adds a sentence to the action's story, if one is being told.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 	"strings"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -21,6 +22,7 @@ func (f *Frame) Effect(e *pb.Effect) *pb.Effect {
 	}
 	e.Written, e.Flips, e.Lead, e.Halt, e.Failure = f.Written, f.Flips, f.Lead, f.Halt, f.Failure
 	e.Coins, e.Move = f.usedCoins(), nil
+	e.Draws, e.Counts = appendValues(e.Draws[:0], f.Drawn), append(e.Counts[:0], f.Counted...)
 	if f.Move.Kind != pb.Move_NONE {
 		e.Move = f.Move.Proto()
 	}
@@ -29,10 +31,15 @@ func (f *Frame) Effect(e *pb.Effect) *pb.Effect {
 
 func (f *Frame) usedCoins() uint64 { return f.Coins & (1<<min(f.Flips, 64) - 1) }
 
+// FellAs reports whether the action has had the coins and draws of e.
+func (f *Frame) FellAs(e *pb.Effect) bool {
+	return f.Flips == e.Flips && f.usedCoins() == e.Coins && slices.EqualFunc(f.Drawn, e.Draws, func(d Draw, value uint64) bool { return d.Value == value })
+}
+
 // Matches reports whether the outcome is e. Any two failures match, since their
 // texts name lines that an edit may move.
 func (f *Frame) Matches(e *pb.Effect) bool {
-	if f.Written != e.Written || f.Move != MoveOf(e.Move) || f.Flips != e.Flips || f.usedCoins() != e.Coins ||
+	if f.Written != e.Written || f.Move != MoveOf(e.Move) || !f.FellAs(e) || !slices.Equal(f.Counted, e.Counts) ||
 		f.Lead != e.Lead || f.Halt != e.Halt || (f.Failure == "") != (e.Failure == "") ||
 		f.MemoryChanged != (len(e.Memory) > 0) || f.MemoryChanged && !bytes.Equal(f.Memory, e.Memory) {
 		return false
@@ -81,6 +88,10 @@ func (f *Frame) Load(e *pb.Effect) error {
 		}
 	}
 	f.Flips, f.Coins, f.Lead, f.Halt, f.Failure = e.Flips, e.Coins, e.Lead, e.Halt, e.Failure
+	for _, value := range e.Draws {
+		f.Drawn = append(f.Drawn, Draw{Value: value})
+	}
+	f.Counted = append(f.Counted, e.Counts...)
 	return nil
 }
 
@@ -112,6 +123,10 @@ func (p *Program) Describe(e *pb.Effect) string {
 	}
 	add(e.Move != nil, "%s through port %d", strings.ToLower(e.Move.GetKind().String()), e.Move.GetPort())
 	add(e.Flips > 0, "coins %0*b", min(e.Flips, 64), e.Coins)
+	add(len(e.Draws) > 0, "draws %v", e.Draws)
+	for k, amount := range e.Counts[:min(len(e.Counts), len(p.Counts))] {
+		add(amount != 0, "counts %d %s", amount, p.Counts[k])
+	}
 	add(e.Lead, "leads")
 	add(e.Halt, "halts")
 	add(e.Failure != "", "%s", e.Failure)

@@ -13,10 +13,11 @@ import (
 
 // Self is a particle's state beside its memory and slots.
 type Self struct {
-	Draws   uint64 // actions that have flipped coins
+	Draws   uint64 // actions that have flipped coins or drawn
 	TailDir uint8  // local direction from head to tail, or NoTail
 	Leader  bool
 	Halted  bool
+	Crashed bool // with Halted: a fault has stopped it
 }
 
 // Frame is the view of one action. The action writes to copies, so an engine
@@ -32,9 +33,9 @@ type Frame struct {
 	Slots    []byte       // from NewSlots; holds the particle's slots and those that face them
 	First    int32        // the index in Slots of the slot of port 0
 	Links    *[Ports]Link // what lies beyond each port
-	Coins    uint64       // the coming coin flips, from the lowest bit up
-	Graph    bool         // no geometry, so no movement
-	Notes    *[]string    // if not nil, receives what the algorithm says of the action
+	Luck
+	Graph bool      // no geometry, so no movement
+	Notes *[]string // if not nil, receives what the algorithm says of the action
 
 	// The outcome.
 	Memory        []byte
@@ -43,6 +44,8 @@ type Frame struct {
 	Written       uint32 // see pb.Effect.Written
 	Move          Move
 	Flips         uint32
+	Drawn         []Draw
+	Counted       []int64 // empty, or by the program's Counts
 	Lead, Halt    bool
 	Failure       string
 
@@ -55,7 +58,8 @@ type Frame struct {
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit
 	calls   uint
-	port    uint8 // the last one looked at
+	words   uint64 // taken from the stream of draws
+	port    uint8  // the last one looked at
 	// The addresses of Slots, of scratch, and of the particle's slots in one of them.
 	base, copies, own address
 }
@@ -81,12 +85,13 @@ func NewSlots(p *Program, n int) []byte {
 func (f *Frame) reset() {
 	copy(f.Memory, f.Stored)
 	f.Read, f.Written, f.Move, f.Flips, f.calls, f.port = 0, 0, Move{}, 0, 0, 0
+	f.Drawn, f.Counted, f.words = f.Drawn[:0], f.Counted[:0], 0
 	f.locate()
 	f.MemoryChanged, f.Lead, f.Halt, f.Failure = false, false, false, ""
 }
 
 // Run runs one action, and reports whether it is worth committing: whether it
-// changed something, flipped a coin or failed.
+// changed something, was random or failed.
 func (f *Frame) Run() bool { return f.run(true) }
 
 // Enabled returns what Run would, with less work and no outcome.
@@ -106,7 +111,7 @@ func (f *Frame) run(complete bool) bool {
 }
 
 func (f *Frame) worthwhile() bool {
-	return f.MemoryChanged || f.Written != 0 || f.Move.Kind != 0 || f.Flips != 0 || f.Lead || f.Halt || f.Failure != ""
+	return f.MemoryChanged || f.Written != 0 || f.Move.Kind != 0 || f.Random() || f.Lead || f.Halt || f.Failure != ""
 }
 
 // RunPassive runs the passive side of a handover, which m describes as if this
@@ -131,7 +136,7 @@ func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
 
 func (f *Frame) guarded(s Step, complete bool) {
 	if p := f.Call.Do("Act", f.Particle, func() { f.perform(s, complete) }); p != nil {
-		f.Fail(f.explain(p))
+		f.Fail(f.explain(p).Error())
 	}
 }
 
@@ -141,6 +146,12 @@ func (f *Frame) perform(s Step, complete bool) {
 	}
 	compare := f.Written
 	if f.Move.Kind != pb.Move_NONE {
+		// A particle cannot see that its partner has crashed, so that is no mistake of its own.
+		if f.Move.Handover() && f.Links[f.Move.Port].Crashed {
+			f.Note("but that neighbour has crashed, so nothing happens")
+			f.void()
+			return
+		}
 		if !complete {
 			return
 		}
@@ -160,9 +171,30 @@ func (f *Frame) perform(s Step, complete bool) {
 
 // Fail replaces the outcome by a failure, which changes nothing.
 func (f *Frame) Fail(text string) {
-	read, flips := f.Read&(1<<Ports-1), f.Flips
+	f.void()
+	f.Failure = text
+}
+
+// void takes back all that the action has done, but for its reads, coins and draws.
+func (f *Frame) void() {
+	read, flips, drawn := f.Read&(1<<Ports-1), f.Flips, f.Drawn
 	f.reset()
-	f.Read, f.Flips, f.Failure = read, flips, text
+	f.Read, f.Flips, f.Drawn = read, flips, drawn
+}
+
+// RunInit runs the program's Init in place of an action.
+func (f *Frame) RunInit(role string) (err error) {
+	f.twice(func() {
+		f.reset()
+		if p := f.Call.Do("Init", f.Particle, func() {
+			f.Program.Init(f, Offsets{}, role)
+			f.perform(Step{Passive: true}, true)
+		}); p != nil {
+			err = f.explain(p)
+			f.void()
+		}
+	})
+	return err
 }
 
 // Commit writes the outcome, but for the links, into the storage that the frame
@@ -179,7 +211,7 @@ func (f *Frame) Commit() Self {
 		bit := bits.TrailingZeros32(w)
 		copy(f.stored(bit), f.Slot(bit))
 	}
-	if f.Flips != 0 {
+	if f.Random() {
 		s.Draws++
 	}
 	s.Leader, s.Halted = s.Leader || f.Lead, s.Halted || f.Halt
@@ -208,18 +240,4 @@ func (f *Frame) stored(bit int) []byte {
 		index = int(f.Links[bit-Ports].Slot)
 	}
 	return f.Slots[index*size : (index+1)*size]
-}
-
-// Coins returns the coin flips of a particle's next action that flips any. The
-// stream depends only on how many such actions it has committed, so an attempt
-// that is run again sees the same coins.
-func Coins(seed uint64, particle int32, draws uint64) uint64 {
-	return Mix(Mix(seed+uint64(particle)*0x9e3779b97f4a7c15) ^ (draws+1)*0xd1342543de82ef95)
-}
-
-// Mix is the SplitMix64 finaliser: a bijection that spreads every input bit.
-func Mix(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }

@@ -67,11 +67,14 @@ func (l Look) then(next Look, firstAt, nextAt Offsets) Look {
 	return out
 }
 
-func union(a, b []string) []string {
+func union(a, b []string) []string { return unionBy(a, b, func(s string) string { return s }) }
+
+// unionBy returns a, followed by those of b that have a new name.
+func unionBy[T any](a, b []T, name func(T) string) []T {
 	out := slices.Clone(a)
-	for _, name := range b {
-		if !slices.Contains(out, name) {
-			out = append(out, name)
+	for _, v := range b {
+		if !slices.ContainsFunc(out, func(w T) bool { return name(w) == name(v) }) {
+			out = append(out, v)
 		}
 	}
 	return out

@@ -17,6 +17,7 @@ const (
 	Tail
 	Own    // the particle's other node
 	Absent // no such port: the tail of a contracted particle, or no edge in a graph
+	Object
 )
 
 // Bonded reports whether another particle lies beyond the port.
@@ -27,6 +28,8 @@ type Link struct {
 	Slot  int32 // the index of the facing slot in Frame.Slots
 	Shape Shape
 	Other uint8 // for an expanded neighbour, the local direction from that node to its other one
+	// Crashed is hidden from the algorithm.
+	Crashed bool
 }
 
 // facing returns the index of the facing slot, or -1 without a bond. It does not

@@ -19,6 +19,12 @@ type Program struct {
 	Name, Summary string
 	Memory, Slot  Layout
 
+	Params []Param
+	Roles  []Role
+	Counts []string
+	Ending Ending
+
+	Init  func(f *Frame, at Offsets, role string) // may be nil
 	Act   func(*Frame, Offsets)
 	Moved func(*Frame, Offsets, Step) // may be nil
 
@@ -32,6 +38,8 @@ type Program struct {
 
 	General       bool // also runs on graphs
 	ExpandedStart bool
+	Objects       Objects
+	Shape         string
 	Accepts       func(topology.Shape) error // may be nil
 	AcceptsGraph  func(topology.Graph) error // may be nil
 
@@ -48,6 +56,38 @@ type Program struct {
 	// contest is an election without its broadcast, for Then.
 	contest *Program
 }
+
+// Role is particle.Role. Its JSON keys are a promise.
+type Role struct {
+	Name string `json:"name"`
+	Help string `json:"help"`
+	Min  int    `json:"min"`
+	Max  int    `json:"max,omitempty"`
+}
+
+// Ending is particle.Ending.
+type Ending uint8
+
+// The endings.
+const (
+	Halts Ending = iota
+	Rests
+	Endless
+)
+
+func (e Ending) String() string { return [...]string{"halts", "rests", "endless"}[e] }
+
+// Objects is particle.Objects.
+type Objects uint8
+
+// What an algorithm makes of objects.
+const (
+	NoObjects Objects = iota
+	AcceptsObjects
+	NeedsObjects
+)
+
+func (o Objects) String() string { return [...]string{"no", "accepted", "needed"}[o] }
 
 // With returns a copy of p, and of its Given, as change leaves them.
 func (p *Program) With(change func(*Program)) *Program {
@@ -104,6 +144,10 @@ type System interface {
 	Slot(i int, port uint8) []byte
 	// Neighbour returns the particle beyond a port and its port of the bond.
 	Neighbour(i int, port uint8) (j int, facing uint8, bonded bool)
+	// Near returns what is on a node, given from particle i's head, and which particle if any.
+	Near(i int, offset topology.Node) (j int, what Shape)
+	Param(name string) any
+	Count(name string) int64
 	// Election returns the system as the election left it: each particle as it was
 	// when the leader's broadcast reached it. It is nil if that is not on record.
 	Election() System

@@ -4,13 +4,23 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 // Signature describes p to other processes and to readers of traces.
 func (p *Program) Signature() *pb.Algorithm {
-	return &pb.Algorithm{Name: p.Name, Memory: p.Memory.proto(), Slot: p.Slot.proto(), GivenLeader: p.given}
+	sig := &pb.Algorithm{Name: p.Name, Memory: p.Memory.proto(), Slot: p.Slot.proto(), GivenLeader: p.given}
+	for _, d := range p.Params {
+		sig.Parameters = append(sig.Parameters, &pb.Parameter{Name: d.Name, Value: fmt.Sprint(d.Value)})
+	}
+	return sig
+}
+
+// SameLayouts reports whether p has the memories and slots of a signature.
+func (p *Program) SameLayouts(sig *pb.Algorithm) bool {
+	return p.Memory.proto().EqualVT(sig.GetMemory()) && p.Slot.proto().EqualVT(sig.GetSlot()) && p.given == sig.GetGivenLeader()
 }
 
 func (l *Layout) proto() *pb.Layout {
@@ -24,31 +34,44 @@ func (l *Layout) proto() *pb.Layout {
 // Changed is the first thing to say of a trace that the algorithm no longer fits.
 const Changed = "the algorithm seems to have changed since the trace was recorded"
 
-// ErrOtherMemories is the error of Find for a program that has the name, and not the layouts.
-var ErrOtherMemories = errors.New("has other memories than the one asked for")
+// ErrOtherVersion is the cause of an error for a program that has an algorithm's name, and no more.
+var ErrOtherVersion = errors.New("another version")
+
+// Named returns the program with a signature's name, with its parameters bound.
+func Named(programs []*Program, sig *pb.Algorithm) (*Program, error) {
+	at := slices.IndexFunc(programs, func(p *Program) bool { return p.Name == sig.GetName() })
+	if at < 0 {
+		return nil, fmt.Errorf("this program does not have the algorithm %q", sig.GetName())
+	}
+	p := programs[at]
+	if sig.GetGivenLeader() && p.Given != nil {
+		p = p.Given
+	}
+	var specs []string
+	for _, d := range sig.GetParameters() {
+		specs = append(specs, d.Name+"="+d.Value)
+	}
+	bound, err := p.Bind(specs...)
+	if err != nil {
+		return nil, fmt.Errorf("this program has %w of %q: %w", ErrOtherVersion, p.Name, err)
+	}
+	return bound, nil
+}
 
 // Find returns the program that a signature describes.
 func Find(programs []*Program, sig *pb.Algorithm) (*Program, error) {
-	for _, p := range programs {
-		if p.Name != sig.GetName() {
-			continue
-		}
-		if sig.GetGivenLeader() && p.Given != nil {
-			p = p.Given
-		}
-		if !p.Signature().EqualVT(sig) {
-			return nil, fmt.Errorf("the algorithm %q of this program %w", sig.GetName(), ErrOtherMemories)
-		}
-		return p, nil
+	p, err := Named(programs, sig)
+	if err == nil && !p.SameLayouts(sig) {
+		return nil, fmt.Errorf("this program has %w of %q, with other memories", ErrOtherVersion, p.Name)
 	}
-	return nil, fmt.Errorf("this program does not have the algorithm %q", sig.GetName())
+	return p, err
 }
 
 // Described returns a program that has only a signature's name and layouts. It
 // can name values and follow recorded effects, but its actions do nothing.
 func Described(sig *pb.Algorithm) (*Program, error) {
 	p := &Program{
-		Name: sig.GetName(), given: sig.GetGivenLeader(), General: true, ExpandedStart: true,
+		Name: sig.GetName(), given: sig.GetGivenLeader(), General: true, ExpandedStart: true, Objects: AcceptsObjects,
 		Act: func(*Frame, Offsets) {}, State: func([]byte) string { return "particle" },
 	}
 	if err := p.Memory.read(sig.GetMemory()); err != nil {

@@ -26,6 +26,7 @@ func (s stage) String() string { return [...]string{"electing", "waiting", "info
 func WithBroadcast(contest *Program) *Program {
 	p := compose(contest, &Program{
 		Name: contest.Name, Summary: contest.Summary, General: true, ExpandedStart: true,
+		Params: contest.Params, Roles: contest.Roles, Objects: contest.Objects, Shape: contest.Shape,
 		Act:   func(f *Frame, _ Offsets) { f.Halt = true },
 		State: func([]byte) string { return "non-leader" },
 		Look:  Look{States: []string{"non-leader"}},
@@ -42,6 +43,14 @@ func Then(election, next *Program) (*Program, error) {
 	}
 	if next.Candidate != nil {
 		return nil, fmt.Errorf("%s cannot follow %s: it elects a leader itself", next.Name, election.Name)
+	}
+	for _, d := range next.Params {
+		if k := election.paramIndex(d.Name); k >= 0 && !reflect.DeepEqual(d, election.Params[k]) {
+			return nil, fmt.Errorf("%s and %s declare the parameter %s differently", election.Name, next.Name, d.Name)
+		}
+	}
+	if min(election.Objects, next.Objects) == NoObjects && max(election.Objects, next.Objects) == NeedsObjects {
+		return nil, fmt.Errorf("%s cannot follow %s: one needs objects, and the other accepts none", next.Name, election.Name)
 	}
 	return compose(election.contest, next), nil
 }
@@ -61,7 +70,16 @@ func compose(first, next *Program) *Program {
 		Memory: Layout{Size: 1, Fields: []Field{{"stage", 0, 1, reflect.Uint8, valueNames(reflect.TypeFor[stage]())}}},
 		Slot:   Layout{Size: 1, Fields: []Field{{"elected", 0, 1, reflect.Bool, nil}}},
 	}
+	p.Ending, p.Shape, p.Counts = next.Ending, cmp.Or(next.Shape, first.Shape), union(first.Counts, next.Counts)
+	p.Params = unionBy(first.Params, next.Params, func(d Param) string { return d.Name })
+	p.Roles = unionBy(first.Roles, next.Roles, func(r Role) string { return r.Name })
+	if first.Objects != NoObjects && next.Objects != NoObjects {
+		p.Objects = max(first.Objects, next.Objects)
+	}
 	s := &stages{first: first, next: next}
+	if first.Init != nil || next.Init != nil {
+		p.Init = s.init
+	}
 	s.firstAt = Offsets{p.Memory.extend(first.Memory, ""), p.Slot.extend(first.Slot, "")}
 	s.nextAt = Offsets{p.Memory.extend(next.Memory, next.Name+"."), p.Slot.extend(next.Slot, next.Name+".")}
 	p.Act, p.Moved = s.act, s.moved
@@ -125,6 +143,15 @@ func both[T any](first, next func(T) error) func(T) error {
 		return first
 	}
 	return func(start T) error { return cmp.Or(first(start), next(start)) }
+}
+
+func (s *stages) init(f *Frame, _ Offsets, role string) {
+	if s.first.Init != nil {
+		s.first.Init(f, s.firstAt, role)
+	}
+	if s.next.Init != nil {
+		s.next.Init(f, s.nextAt, role)
+	}
 }
 
 func (s *stages) act(f *Frame, _ Offsets) {

@@ -59,14 +59,12 @@ type Panic struct {
 }
 
 func (p *Panic) Error() string {
-	if text, ok := p.Value.(Mistake); ok {
-		return p.Says(string(text))
+	text, ok := p.Value.(Mistake)
+	if !ok {
+		text = Mistake(fmt.Sprint("panic: ", p.Value))
 	}
-	return p.Says(fmt.Sprint("panic: ", p.Value))
+	return string(text) + At(p.Site) + ", in " + p.Function
 }
-
-// Says adds to a text where the panic happened.
-func (p *Panic) Says(text string) string { return text + At(p.Site) + ", in " + p.Function }
 
 // Culprit implements Fault.
 func (p *Panic) Culprit() (particle int) { return p.Particle }

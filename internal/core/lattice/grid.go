@@ -3,8 +3,11 @@ package lattice
 
 import "github.com/amoebot-emu/amoebot/topology"
 
-// Free is the occupant of an empty node.
-const Free = -1
+// The occupants that are no particles.
+const (
+	Free   = -1
+	Object = -2
+)
 
 // Global returns the lattice direction of a port. Ports run clockwise from the
 // particle's rotation, and lattice directions counter-clockwise.

@@ -29,7 +29,7 @@ func (w *World) survey(s *Step) {
 	} else if f.Move.Grows() {
 		s.around = w.grid.Around(s.node)
 		for _, j := range s.around {
-			if j != lattice.Free {
+			if j >= 0 {
 				w.touch(s, j)
 			}
 		}
@@ -57,6 +57,7 @@ func (w *World) Commit(s *Step) {
 	w.keep(i, f.Memory)
 	// The mover goes first, since the passive particle's slots include what the mover wrote.
 	p.Self = f.Commit()
+	w.addCounts(f)
 	switch f.Move.Kind {
 	case pb.Move_NONE:
 	case pb.Move_EXPAND:
@@ -82,11 +83,39 @@ func (w *World) Commit(s *Step) {
 			taker = i
 		}
 		w.particles[s.Passive].Self = g.Commit()
+		w.addCounts(g)
 		w.grid.Set(s.node, int32(taker))
 		p.move(f.Move, s.node)
 		w.particles[s.Passive].move(g.Move, s.node)
 		w.relink(i)
 		w.relink(s.Passive)
+	}
+}
+
+func (w *World) addCounts(f *action.Frame) {
+	for k := range min(len(f.Counted), len(w.Counts)) {
+		w.Counts[k] += f.Counted[k]
+	}
+}
+
+// Suffer carries out a fault that Changes a particle, and fits.
+func (w *World) Suffer(f *pb.Fault) {
+	i := int(f.Particle)
+	if len(f.Memory) > 0 {
+		w.keep(i, f.Memory)
+		copy(w.Memory(i), f.Memory)
+		return
+	}
+	p := &w.particles[i]
+	p.Halted, p.Crashed = true, true
+	w.showCrash(p)
+}
+
+func (w *World) showCrash(p *particle) {
+	for _, l := range p.links {
+		if l.Shape.Bonded() {
+			w.particles[l.Slot/ports].links[l.Slot%ports].Crashed = p.Crashed
+		}
 	}
 }
 
@@ -143,8 +172,12 @@ func (w *World) relink(i int) {
 	}
 }
 
-// join sets both ends of the bond from a port of particle i to particle j.
+// join sets both ends of the bond from a port of particle i to particle j, or shows it an object.
 func (w *World) join(i int, port uint8, j int32) {
+	if j == lattice.Object {
+		w.particles[i].links[port] = action.Link{Shape: action.Object}
+		return
+	}
 	p, q := &w.particles[i], &w.particles[j]
 	d := lattice.Global(p.rotation, port)
 	facing := lattice.Local(q.rotation, (d+3)%6)
@@ -156,7 +189,7 @@ func (w *World) join(i int, port uint8, j int32) {
 
 // seenAt returns particle i's port as the neighbour sees it from the facing one.
 func (p *particle) seenAt(i int32, port, facing uint8) action.Link {
-	l := action.Link{Slot: i*ports + int32(port), Shape: action.ShapeAt(port, p.TailDir)}
+	l := action.Link{Slot: i*ports + int32(port), Shape: action.ShapeAt(port, p.TailDir), Crashed: p.Crashed}
 	if p.TailDir != action.NoTail {
 		l.Other = action.Translate(action.OtherAt(port, p.TailDir), port, facing)
 	}

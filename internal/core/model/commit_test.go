@@ -66,14 +66,14 @@ func TestForcingARecordEqualsTakingItsStep(t *testing.T) {
 // writes 7 on the bond with its head, which stays.
 func pushing(t *testing.T) *World {
 	shape := topology.Shape{{}, {Head: topology.Node{Y: 1}, Tail: topology.Node{X: 1}}}
-	w, err := NewRotated(program(func(f *action.Frame) {
+	w, err := NewScene(program(func(f *action.Frame) {
 		if f.Self.TailDir != action.NoTail {
 			f.Halt = true
 			return
 		}
 		action.SetTheirs[uint8](f, 5, 0, 7)
 		f.Choose(action.Move{Kind: pb.Move_PUSH, Port: 0})
-	}), shape, 0, func(int) topology.Dir { return 0 })
+	}), topology.Scene{Shape: shape}, 0, func(int) topology.Dir { return 0 })
 	require.NoError(t, err)
 	return w
 }

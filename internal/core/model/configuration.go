@@ -5,111 +5,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
-	"github.com/amoebot-emu/amoebot/internal/core/lattice"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )
-
-func allocate(p *action.Program, n int, seed uint64) *World {
-	w := &World{
-		Program: p, Seed: seed, particles: make([]particle, n),
-		memory: action.Bytes(n * p.Memory.Size), slots: action.NewSlots(p, n*ports),
-	}
-	for _, f := range []*action.Frame{&w.mover, &w.passive, &w.probe} {
-		f.Init(p)
-		f.Slots, f.Call.Seed = w.slots, seed
-	}
-	w.election.World = w
-	return w
-}
-
-// New returns the start of a run on a shape, with all memories empty and
-// rotations drawn from the seed.
-func New(p *action.Program, shape topology.Shape, seed uint64) (*World, error) {
-	return NewRotated(p, shape, seed, func(i int) topology.Dir {
-		return topology.Dir(action.Coins(^seed, int32(i), 0) % 6)
-	})
-}
-
-// NewRotated is New with chosen rotations.
-func NewRotated(p *action.Program, shape topology.Shape, seed uint64, rotation func(i int) topology.Dir) (*World, error) {
-	if err := shape.Validate(); err != nil {
-		return nil, err
-	}
-	for i, at := range shape {
-		if at.Expanded() && !p.ExpandedStart {
-			return nil, fmt.Errorf("%s assumes that all particles start contracted, but particle %d is expanded on %v and %v", p.Name, i, at.Head, at.Tail)
-		}
-	}
-	if err := p.Refusal(shape); err != nil {
-		return nil, err
-	}
-	w := allocate(p, len(shape), seed)
-	w.start = shape
-	for i, at := range shape {
-		w.particles[i].place, w.particles[i].rotation = at, rotation(i)
-	}
-	w.bond()
-	return w, nil
-}
-
-// bond derives occupancy and bonds from the places.
-func (w *World) bond() {
-	for i := range w.particles {
-		p := &w.particles[i]
-		p.TailDir = action.NoTail
-		if d, expanded := p.place.Head.DirTo(p.place.Tail); expanded {
-			p.TailDir = lattice.Local(p.rotation, d)
-		}
-		w.grid.Set(p.place.Head, int32(i))
-		w.grid.Set(p.place.Tail, int32(i))
-	}
-	for i := range w.particles {
-		w.relink(i)
-	}
-}
-
-// NewGraph returns the start of a run in the general amoebot model.
-func NewGraph(p *action.Program, g topology.Graph, seed uint64) (*World, error) {
-	if !p.General {
-		return nil, fmt.Errorf("%s needs the geometry of the triangular lattice (empty nodes, and ports in clockwise order), which a graph does not have", p.Name)
-	}
-	if err := g.Validate(); err != nil {
-		return nil, err
-	}
-	if err := p.GraphRefusal(g); err != nil {
-		return nil, err
-	}
-	w := allocate(p, g.N, seed)
-	w.mover.Graph, w.probe.Graph = true, true
-	for i := range w.particles {
-		w.particles[i].TailDir = action.NoTail
-		for port := range ports {
-			w.particles[i].links[port].Shape = action.Absent
-		}
-	}
-	for _, e := range g.Edges {
-		w.particles[e.A].links[e.PortA] = action.Link{Slot: int32(e.B*ports + e.PortB), Shape: action.Contracted}
-		w.particles[e.B].links[e.PortB] = action.Link{Slot: int32(e.A*ports + e.PortA), Shape: action.Contracted}
-	}
-	return w, nil
-}
-
-// Fresh reports whether w is as New or NewGraph would make it, with at most a given leader.
-func (w *World) Fresh() bool {
-	for i := range w.particles {
-		p := &w.particles[i]
-		if p.Halted || p.Draws > 0 || p.Leader && (i > 0 || w.Program.Staged) || !w.Graph() && p.place != w.start[i] {
-			return false
-		}
-	}
-	return action.IsZero(w.memory) && action.IsZero(w.slots)
-}
-
-// Appoint makes particle i the leader before the run starts.
-func (w *World) Appoint(i int) { w.particles[i].Leader = true }
 
 // Restore returns the world that Configuration described.
 func Restore(p *action.Program, c *pb.Configuration) (*World, error) {
@@ -117,7 +18,14 @@ func Restore(p *action.Program, c *pb.Configuration) (*World, error) {
 	if err != nil {
 		return nil, err
 	}
+	copy(w.Counts, c.Counts)
 	for i, saved := range c.Particles {
+		if saved.GetRole() != "" {
+			if w.roles == nil {
+				w.roles = make([]string, w.N())
+			}
+			w.roles[i] = saved.Role
+		}
 		s, reached := saved.GetState(), saved.GetReached()
 		if !w.fits(s) || !w.fits(reached.GetState()) {
 			return nil, fmt.Errorf("the state of particle %d does not fit the memory and slots of %s", i, p.Name)
@@ -126,6 +34,9 @@ func Restore(p *action.Program, c *pb.Configuration) (*World, error) {
 		copy(w.slotsOf(i), s.GetSlots())
 		q := &w.particles[i]
 		q.Leader, q.Halted, q.Draws = s.GetLeader(), s.GetHalted(), s.GetDraws()
+		if q.Crashed = q.Halted && s.GetCrashed(); q.Crashed {
+			w.showCrash(q)
+		}
 		switch {
 		case !p.Staged || !action.Informed(w.Memory(i)):
 		case reached == nil:
@@ -165,11 +76,16 @@ func restoreBonds(p *action.Program, c *pb.Configuration) (*World, error) {
 		}
 		start[i], now[i] = placeOf(saved.Start, saved.StartTail), placeOf(saved.Head, saved.Tail)
 	}
-	if err := cmp.Or(start.Validate(), now.Validate()); err != nil {
+	var objects []topology.Node
+	for _, n := range c.GetObjects() {
+		objects = append(objects, placeOf(n, nil).Head)
+	}
+	if err := cmp.Or(topology.Scene{Shape: start, Objects: objects}.Validate(), topology.Scene{Shape: now, Objects: objects}.Validate()); err != nil {
 		return nil, err
 	}
 	w := allocate(p, n, c.Seed)
-	w.start = start
+	w.start, w.objects = start, objects
+	w.placeObjects()
 	for i, at := range now {
 		w.particles[i].place, w.particles[i].rotation = at, topology.Dir(c.Particles[i].Rotation)
 	}
@@ -179,7 +95,10 @@ func restoreBonds(p *action.Program, c *pb.Configuration) (*World, error) {
 
 // Configuration returns a copy of the whole state.
 func (w *World) Configuration() *pb.Configuration {
-	c := &pb.Configuration{Seed: w.Seed, Graph: w.Graph(), Particles: make([]*pb.Particle, w.N())}
+	c := &pb.Configuration{Seed: w.Seed, Graph: w.Graph(), Particles: make([]*pb.Particle, w.N()), Counts: slices.Clone(w.Counts)}
+	for _, n := range w.objects {
+		c.Objects = append(c.Objects, &pb.Node{X: n.X, Y: n.Y})
+	}
 	place := func(at topology.Place) (head, tail *pb.Node) {
 		if at.Expanded() {
 			tail = &pb.Node{X: at.Tail.X, Y: at.Tail.Y}
@@ -189,6 +108,9 @@ func (w *World) Configuration() *pb.Configuration {
 	for i := range w.particles {
 		p, saved := &w.particles[i], &pb.Particle{State: w.state(i)}
 		c.Particles[i] = saved
+		if w.roles != nil {
+			saved.Role = w.roles[i]
+		}
 		if r, memory := w.election.of(i), w.Program.Memory.Size; r != nil {
 			saved.Reached = &pb.Particle{State: &pb.State{Memory: unlessZero(r.part(0, memory)), Slots: unlessZero(r.part(memory, ports*w.Program.Slot.Size))}}
 			saved.Reached.Head, saved.Reached.Tail = place(placeIn(r))
@@ -217,7 +139,7 @@ func unlessZero(b []byte) []byte {
 
 func (w *World) state(i int) *pb.State {
 	p := &w.particles[i]
-	return &pb.State{Memory: unlessZero(w.Memory(i)), Slots: unlessZero(w.slotsOf(i)), Leader: p.Leader, Halted: p.Halted, Draws: p.Draws}
+	return &pb.State{Memory: unlessZero(w.Memory(i)), Slots: unlessZero(w.slotsOf(i)), Leader: p.Leader, Halted: p.Halted, Crashed: p.Crashed, Draws: p.Draws}
 }
 
 // Spawn returns what particle i's actor needs to start from this world.
@@ -231,8 +153,10 @@ func (w *World) Spawn(i int) *pb.Spawn {
 		if j, facing, bonded := w.Neighbour(i, uint8(port)); bonded {
 			s.Bonds = append(s.Bonds, &pb.Bond{
 				Port: uint32(port), Peer: int32(j), PeerPort: uint32(facing), Shape: uint32(l.Shape), Other: uint32(l.Other),
-				Slot: unlessZero(w.Slot(j, facing)), Halted: w.particles[j].Halted,
+				Slot: unlessZero(w.Slot(j, facing)), Halted: w.particles[j].Halted, Crashed: l.Crashed,
 			})
+		} else if l.Shape == action.Object {
+			s.Bonds = append(s.Bonds, &pb.Bond{Port: uint32(port), Shape: uint32(l.Shape)})
 		}
 	}
 	return s

@@ -115,7 +115,7 @@ func (e *election) Neighbour(i int, port uint8) (j int, facing uint8, bonded boo
 	}
 	d := e.Direction(i, port)
 	beyond := self.node(port).Step(d)
-	if j = e.at(beyond); j == lattice.Free || j == i {
+	if j = e.at(beyond); j < 0 || j == i {
 		return 0, 0, false
 	}
 	facing = lattice.Local(e.particles[j].rotation, d.Turn(3))
@@ -125,6 +125,13 @@ func (e *election) Neighbour(i int, port uint8) (j int, facing uint8, bonded boo
 	return j, facing, true
 }
 
+func (e *election) Near(i int, offset topology.Node) (j int, what action.Shape) {
+	if e.records == nil {
+		return e.World.Near(i, offset)
+	}
+	return near(e, i, offset, e.at)
+}
+
 func (e *election) at(n topology.Node) int {
 	if e.nodes == nil {
 		e.nodes = new(lattice.Grid)
@@ -132,7 +139,7 @@ func (e *election) at(n topology.Node) int {
 			e.locate(i)
 		}
 	}
-	if j := int(e.grid.At(n)); j != lattice.Free && e.records[j] == nil {
+	if j := int(e.grid.At(n)); j == lattice.Object || j >= 0 && e.records[j] == nil {
 		return j
 	}
 	return int(e.nodes.At(n))

@@ -18,8 +18,12 @@ const ports = action.Ports
 type World struct {
 	Program *action.Program
 	Seed    uint64
+	// Counts are the totals of the program's.
+	Counts []int64
 
 	start     topology.Shape // nil on a graph
+	roles     []string       // may be nil
+	objects   []topology.Node
 	particles []particle
 	memory    []byte
 	slots     []byte // slot i*ports+p is particle i's on port p
@@ -45,6 +49,11 @@ func (w *World) Graph() bool { return w.start == nil }
 
 // Start returns the shape that the run began with, or nil on a graph.
 func (w *World) Start() topology.Shape { return w.start }
+
+// Scene returns all that the run began with. Do not change it.
+func (w *World) Scene() topology.Scene {
+	return topology.Scene{Shape: w.start, Roles: w.roles, Objects: w.objects}
+}
 
 // Place returns where particle i is.
 func (w *World) Place(i int) topology.Place { return w.particles[i].place }
@@ -86,10 +95,33 @@ func (w *World) State(i int) string { return w.Program.StateOf(w.Memory(i), w.pa
 // Warn implements action.System.
 func (w *World) Warn(mistake string) { w.Program.Watch.WarnHere(mistake) }
 
-// Overwrite gives particle i another memory, as a fault does.
-func (w *World) Overwrite(i int, memory []byte) {
-	w.keep(i, memory)
-	copy(w.Memory(i), memory)
+// Param implements action.System.
+func (w *World) Param(name string) any { return w.Program.Param(name) }
+
+// Count implements action.System.
+func (w *World) Count(name string) int64 { return w.Counts[w.Program.CountIndex(name)] }
+
+// Near implements action.System.
+func (w *World) Near(i int, offset topology.Node) (j int, what action.Shape) {
+	return near(w, i, offset, func(n topology.Node) int { return int(w.grid.At(n)) })
+}
+
+func near(s action.System, i int, offset topology.Node, at func(topology.Node) int) (j int, what action.Shape) {
+	head := s.Place(i).Head
+	node := topology.Node{X: head.X + offset.X, Y: head.Y + offset.Y}
+	switch j = at(node); j {
+	case lattice.Free:
+		return -1, action.Empty
+	case lattice.Object:
+		return -1, action.Object
+	}
+	switch place := s.Place(j); {
+	case !place.Expanded():
+		return j, action.Contracted
+	case place.Head == node:
+		return j, action.Head
+	}
+	return j, action.Tail
 }
 
 // Unrepeatable returns the first sign, if any, that actions are no function of their view.
@@ -106,19 +138,20 @@ func (w *World) view(f *action.Frame, i int) *action.Frame {
 // Try runs particle i's next action without committing it. It returns nil if the
 // particle has nothing to do. The frame is valid until the next call on w.
 func (w *World) Try(i int) *action.Frame {
-	return w.TryCoins(i, action.Coins(w.Seed, int32(i), w.particles[i].Draws))
+	return w.TryWith(i, action.Luck{Coins: action.Coins(w.Seed, int32(i), w.particles[i].Draws)})
 }
 
 // Enabled reports whether Try would return an action. It leaves frames and steps valid.
 func (w *World) Enabled(i int) bool { return !w.particles[i].Halted && w.view(&w.probe, i).Enabled() }
 
-// TryCoins is Try with chosen coins in place of the particle's stream.
-func (w *World) TryCoins(i int, coins uint64) *action.Frame {
+// TryWith is Try with other luck than the particle's own.
+func (w *World) TryWith(i int, luck action.Luck) *action.Frame {
 	if w.particles[i].Halted {
 		return nil
 	}
 	f := w.view(&w.mover, i)
-	if f.Coins = coins; !f.Run() {
+	f.Luck = luck
+	if !f.Run() {
 		return nil
 	}
 	if f.Move.Handover() && w.particles[f.Links[f.Move.Port].Slot/ports].Halted {
@@ -127,11 +160,19 @@ func (w *World) TryCoins(i int, coins uint64) *action.Frame {
 	return f
 }
 
-// Narrate returns what the algorithm says of the action that TryCoins would run.
-func (w *World) Narrate(i int, coins uint64) []string {
+// Repeats runs the action of particle i with a record's luck. It returns the frame if the outcome is the record's, and else nil.
+func (w *World) Repeats(i int, e *pb.Effect) *action.Frame {
+	if f := w.TryWith(i, action.LuckOf(e)); f != nil && f.Matches(e) {
+		return f
+	}
+	return nil
+}
+
+// Narrate returns what the algorithm says of the action that TryWith would run.
+func (w *World) Narrate(i int, luck action.Luck) []string {
 	var notes []string
 	w.mover.Notes = &notes
-	w.TryCoins(i, coins)
+	w.TryWith(i, luck)
 	w.mover.Notes = nil
 	return notes
 }

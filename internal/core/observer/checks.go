@@ -7,12 +7,13 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
+	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// Checks names the checks that a finished run in w has passed. replayed says
-// whether its actions were compared with those of the model.
-func Checks(w *model.World, replayed bool) (names []string) {
-	p := w.Program
+// Checks names the checks that a finished run has passed. replayed says whether its
+// actions were compared with those of the model.
+func (o *Observer) Checks(replayed bool) (names []string) {
+	w, p := o.World, o.World.Program
 	if replayed {
 		names = append(names, "replay")
 	}
@@ -30,8 +31,15 @@ func Checks(w *model.World, replayed bool) (names []string) {
 	if !w.Graph() {
 		names = append(names, "no-collision", "connected")
 	}
-	names = append(names, "all-halted")
-	add(p.Goals)
+	switch p.Ending {
+	case action.Halts:
+		names = append(names, "all-halted")
+	case action.Rests:
+		names = append(names, "at-rest")
+	}
+	if o.Unmet == nil {
+		add(p.Goals)
+	}
 	return names
 }
 
@@ -97,12 +105,21 @@ func (o *Observer) checkAround(i int, f *action.Frame) {
 }
 
 func (o *Observer) claims(checks []action.Check, acted int) {
-	for _, c := range checks {
+	if v := o.broken(checks, acted); v != nil {
+		o.violated(v)
+	}
+}
+
+// broken returns the first claim that does not hold, or nil.
+func (o *Observer) broken(checks []action.Check, acted int) *pb.Violation {
+	for k := range checks {
+		c := &checks[k]
 		o.call.Next(c.Function, acted)
 		if wrong, particles := c.Holds(o.World, action.Offsets{}, acted); wrong != "" {
-			o.Fail(c.Name, o.existing(c, particles), "%s", wrong)
+			return violation(c.Name, o.existing(*c, particles), "%s", wrong)
 		}
 	}
+	return nil
 }
 
 // existing leaves out the numbers that a violation names, and no particle has.
@@ -140,7 +157,7 @@ func (o *Observer) Finish() {
 		return
 	}
 	w := o.World
-	var running []int
+	var running, crashed []int
 	for i := range w.N() {
 		if !o.options.Relaxed && w.Try(i) != nil {
 			o.Fail("replay", []int{i}, "the run has come to rest, but on the model particle %d can still act", i)
@@ -148,18 +165,27 @@ func (o *Observer) Finish() {
 		}
 		if !w.Self(i).Halted {
 			running = append(running, i)
+		} else if w.Self(i).Crashed {
+			crashed = append(crashed, i)
 		}
 	}
-	if len(running) > 0 {
-		o.Fail("all-halted", running, "the run has stalled: %d of %d particles have not halted, and none can act; particle %d is in state %s",
-			len(running), w.N(), running[0], w.State(running[0]))
+	if len(running) > 0 && w.Program.Ending == action.Halts {
+		cause := ""
+		if crashed != nil {
+			cause = fmt.Sprintf(" after the crash of particle %d", crashed[0])
+		}
+		o.Fail("all-halted", running, "the run has stalled%s: %d of %d particles have not halted, and none can act; particle %d is in state %s",
+			cause, len(running), w.N(), running[0], w.State(running[0]))
 		return
 	}
 	if w.Program.Candidate != nil && len(o.Leaders) == 0 {
-		o.Fail("one-leader", nil, "all particles have halted, and none leads")
+		o.Fail("one-leader", nil, "no particle can act, and none leads")
 	}
 	o.guarded(func() { o.claims(w.Program.Goals, guard.Nobody) })
 	o.checkRepeats()
+	if o.endless() && o.follows && !o.Stopped() {
+		o.CutOff()
+	}
 }
 
 // checkRepeats fails a run in which an action has come out in two ways.

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -33,7 +34,13 @@ type Options struct {
 	// NoRounds saves the cost of counting rounds.
 	NoRounds   bool
 	MaxActions uint64 // 0 for no limit
-	Sinks      []Sink
+	// MaxRounds ends an endless run, and is a limit for any other; 0 for none.
+	MaxRounds uint64
+	// MustSettle fails an endless run whose goals do not hold at its end.
+	MustSettle bool
+	// EachRound, if set, is called at the start and whenever Round has risen. Its error ends the run.
+	EachRound func(*Observer) error
+	Sinks     []Sink
 }
 
 // Observer observes one run. It is not safe for concurrent use.
@@ -41,12 +48,21 @@ type Observer struct {
 	World *model.World
 
 	Actions, Work uint64
+	ActionsOf     []uint64 // by particle
+	// Round is how many rounds are over, if anything depends on that. Where rounds are not counted, it is one for each n actions.
+	Round uint64
+	// Over means that an endless run has had all its rounds.
+	Over bool
+	// Unmet is the goal of an endless run that did not hold when last tested. If there is
+	// none, they have held at the end of each round from StableSince on.
+	Unmet       *pb.Violation
+	StableSince uint64
 	// DeclinedByChance counts the handovers that were proposed by an action that flipped coins, and not committed.
 	DeclinedByChance int
-	// Overwrites counts the faults that overwrote a memory.
-	Overwrites         uint64
-	Candidates, Halted int
-	Leaders            []int
+	// Overwrites counts the faults that overwrote a memory, and Crashes those that stopped a particle.
+	Overwrites, Crashes uint64
+	Candidates, Halted  int
+	Leaders             []int
 	// Violation is the first check that failed. The observer takes no more after it.
 	Violation *pb.Violation
 	// Diverged is, in a relaxed run, the first action that the model would not take.
@@ -58,12 +74,14 @@ type Observer struct {
 	call      guard.Call
 	candidate []bool
 	rounds    rounds
+	follows   bool   // Round is kept up
+	roundAt   uint64 // the Actions when it last rose
 	proposals map[int32]*pb.Action
 }
 
 // New returns an observer that takes w over, and changes it as the run goes on.
 func New(w *model.World, options Options) *Observer {
-	o := &Observer{World: w, options: options, candidate: make([]bool, w.N()), proposals: map[int32]*pb.Action{}}
+	o := &Observer{World: w, ActionsOf: make([]uint64, w.N()), options: options, candidate: make([]bool, w.N()), proposals: map[int32]*pb.Action{}}
 	o.call.Seed = w.Seed
 	w.Program.Watch.Follow(&o.call)
 	o.Resync()
@@ -71,11 +89,14 @@ func New(w *model.World, options Options) *Observer {
 	if !options.NoRounds && !options.Relaxed {
 		o.rounds.start(w)
 	}
+	if o.follows = options.MaxRounds > 0 || options.EachRound != nil || o.endless() && !options.NoRounds; o.follows {
+		o.endRound()
+	}
 	return o
 }
 
 // Stopped reports whether the run should end now.
-func (o *Observer) Stopped() bool { return o.Violation != nil || o.Err != nil }
+func (o *Observer) Stopped() bool { return o.Violation != nil || o.Err != nil || o.Over }
 
 // Rounds returns the number of rounds begun, and false if they are not counted.
 func (o *Observer) Rounds() (uint64, bool) { return o.rounds.count, o.rounds.marks != nil }
@@ -102,6 +123,10 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 		o.Fail("limit", nil, "the run has not ended after %d actions", limit)
 		return
 	}
+	if limit := o.options.MaxRounds; limit != 0 && o.Round >= limit {
+		o.Fail("limit", nil, "the run has not ended after %d rounds", limit)
+		return
+	}
 	if o.checkRepeats(); o.Violation != nil {
 		return
 	}
@@ -112,6 +137,7 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 		o.rounds.change(o.World, s.Touched)
 		o.World.Commit(s)
 		o.Actions++
+		o.ActionsOf[s.Particle]++
 		o.Work += uint64(s.Work())
 		if halts {
 			o.Halted++
@@ -132,23 +158,37 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 	if o.Actions&(o.Actions-1) == 0 || halts && o.Halted == o.World.N() {
 		o.draw(s.Particle)
 	}
-	o.rounds.advance(o.World)
+	o.advance()
 }
 
-// Fault notes what an adversary did, and applies it if it overwrote a memory.
+// Fault notes what an adversary did, and applies it if it changes a particle.
 func (o *Observer) Fault(f *pb.Fault) {
-	if i := int(f.Particle); len(f.Memory) > 0 {
-		if i < 0 || i >= o.World.N() || len(f.Memory) != o.World.Program.Memory.Size {
-			o.Fail("replay", nil, "a fault does not fit the run's particles")
-			return
-		}
-		o.rounds.change(o.World, []int32{f.Particle})
-		o.World.Overwrite(i, f.Memory)
-		o.Overwrites++
-		o.guarded(func() { o.recount(i) })
-		o.rounds.advance(o.World)
+	w, i := o.World, int(f.Particle)
+	if !action.Changes(f) {
+		o.emit(&pb.Event{Fault: f})
+		return
 	}
+	if !w.Program.FitsFault(f, w.N()) || len(f.Memory) == 0 && w.Self(i).Halted {
+		o.Fail("replay", nil, "a fault does not fit the run's particles")
+		return
+	}
+	touched := []int32{f.Particle}
+	if len(f.Memory) > 0 {
+		o.Overwrites++
+	} else {
+		o.Crashes++
+		o.Halted++
+		for port := range uint8(action.Ports) { // a neighbour may have been about to push or pull it
+			if j, _, bonded := w.Neighbour(i, port); bonded {
+				touched = append(touched, int32(j))
+			}
+		}
+	}
+	o.rounds.change(w, touched)
+	w.Suffer(f)
 	o.emit(&pb.Event{Fault: f})
+	o.guarded(func() { o.recount(i) })
+	o.advance()
 }
 
 // Fail reports a violation, unless there has been one.

@@ -32,7 +32,7 @@ func (o *Observer) Event(e *pb.Event) {
 }
 
 func handsOverByChance(a *pb.Action) bool {
-	return a.Effect.GetFlips() > 0 && action.MoveOf(a.Effect.Move).Handover()
+	return (a.Effect.GetFlips() > 0 || len(a.Effect.GetDraws()) > 0) && action.MoveOf(a.Effect.Move).Handover()
 }
 
 func (o *Observer) commitProposal(c *pb.Commit) {
@@ -101,7 +101,7 @@ func (o *Observer) mismatch(a *pb.Action, s *model.Step) *pb.Violation {
 
 func (o *Observer) step(a *pb.Action) *model.Step {
 	w, i := o.World, int(a.Particle)
-	if o.options.RecordedCoins && w.TryCoins(i, a.Effect.Coins) != nil || !o.options.RecordedCoins && w.Try(i) != nil {
+	if o.options.RecordedCoins && w.TryWith(i, action.LuckOf(a.Effect)) != nil || !o.options.RecordedCoins && w.Try(i) != nil {
 		return w.Prepare(i)
 	}
 	return nil

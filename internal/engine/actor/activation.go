@@ -50,19 +50,24 @@ func (a *Actor) useActivation() {
 	}
 }
 
-// takeFault takes the next turn if that overwrites the memory.
+// takeFault takes the next turns while they are faults.
 func (a *Actor) takeFault(d *Desk) {
-	if len(a.turns) > 0 && len(a.turns[0].Memory) > 0 {
-		copy(a.memory, a.turns[0].Memory)
+	for len(a.turns) > 0 && (len(a.turns[0].Memory) > 0 || a.turns[0].Crash) {
+		turn := a.turns[0]
 		a.turns = a.turns[1:]
-		a.logFault(d)
+		if turn.Crash {
+			a.crash(d)
+		} else {
+			copy(a.memory, turn.Memory)
+			a.logFault(d)
+		}
 	}
 }
 
-// coins returns those of the next action. They stay the same until it commits.
-func (a *Actor) coins() uint64 {
+// luck returns that of the next action. It stays the same until that commits.
+func (a *Actor) luck() action.Luck {
 	if len(a.turns) > 0 {
-		return a.turns[0].Coins
+		return action.Luck{Coins: a.turns[0].Coins, Chosen: true, Choices: a.turns[0].Draws}
 	}
-	return action.Coins(a.seed, a.id, a.self.Draws)
+	return action.Luck{Coins: action.Coins(a.seed, a.id, a.self.Draws)}
 }

@@ -33,6 +33,8 @@ type Config struct {
 	Relaxed bool
 	// Corrupt, if set, may overwrite the memory after each action, and reports whether it did.
 	Corrupt func(particle int32, clock uint64, memory []byte) bool
+	// Crashes, if set, reports whether a particle stops for good after so many actions of its own.
+	Crashes func(particle int32, actions uint64) bool
 }
 
 // Desk is the scratch space of a call to an actor. It holds nothing between
@@ -67,6 +69,7 @@ type Actor struct {
 	bonds  [ports]bond
 
 	clock    uint64
+	actions  uint64 // counted only for Crashes
 	since    uint64 // the priority of its own next action, or none
 	priority uint64 // that, or an older one lent by an offer
 	reads    uint16 // the ports on which the next action needs one share
@@ -88,7 +91,7 @@ func New(c *Config, s *pb.Spawn) *Actor {
 	p := c.Program
 	a := &Actor{
 		config: c, id: s.Id, seed: s.Seed, graph: s.Graph, since: none, priority: none,
-		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Halted: s.State.GetHalted()},
+		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Halted: s.State.GetHalted(), Crashed: s.State.GetCrashed()},
 		memory: action.Bytes(p.Memory.Size), slots: action.NewSlots(p, 2*ports),
 	}
 	copy(a.memory, s.State.GetMemory())
@@ -107,7 +110,7 @@ func New(c *Config, s *pb.Spawn) *Actor {
 		b := a.learn(known, 0)
 		b.told = a.self.Halted
 		switch {
-		case a.self.Halted:
+		case a.self.Halted || isObject(known):
 		case b.halted:
 			b.shares = 2
 		default:
@@ -155,6 +158,7 @@ func (a *Actor) step(d *Desk) (more bool) {
 	}
 	a.admit()
 	a.takeFault(d)
+	a.crashIfDue(d)
 	ready := a.plan(d)
 	for ready && (!a.acted || a.mayBurst(d)) {
 		a.execute(d)
@@ -171,13 +175,13 @@ func (a *Actor) step(d *Desk) (more bool) {
 // An offer may not: a neighbour that has not heard of a new bond cannot ask for
 // it, and might be what the passive particle is waiting for. Coins may choose an offer.
 func (a *Actor) mayBurst(d *Desk) bool {
-	return !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover() && d.frame.Flips == 0)
+	return !a.contested(none) && (a.offer != nil || !d.frame.Move.Handover() && !d.frame.Random())
 }
 
 func (a *Actor) view(d *Desk) *action.Frame {
 	f := &d.frame
 	f.Self, f.Stored, f.Slots, f.Links, f.Graph = a.self, a.memory, a.slots, &a.links, a.graph
-	f.Particle, f.Call.Seed, f.Coins = int(a.id), a.seed, a.coins()
+	f.Particle, f.Call.Seed, f.Luck = int(a.id), a.seed, a.luck()
 	return f
 }
 
@@ -201,7 +205,7 @@ func (a *Actor) plan(d *Desk) bool {
 	a.refuseHaltedPartner(f)
 	// An action that flips coins waits for all that any outcome would, so that how
 	// they fall has no say in whether it commits.
-	byChance := f.Flips > 0 && !a.config.Relaxed
+	byChance := f.Random() && !a.config.Relaxed
 	switch {
 	case f.Move.Kind != pb.Move_NONE || byChance:
 		// A movement changes the particle's shape, which is part of every bond.
@@ -231,7 +235,7 @@ func (a *Actor) execute(d *Desk) {
 		a.proposePassive(d)
 	case f.Move.Kind != pb.Move_NONE:
 		a.propose(d)
-	case f.Flips > 0 && !a.config.Relaxed && a.mayMove(f):
+	case f.Random() && !a.config.Relaxed && a.mayMove(f):
 		a.proposeToStay(d)
 	default:
 		a.actInPlace(d)
@@ -274,10 +278,28 @@ func (a *Actor) committed(d *Desk) {
 	if corrupted {
 		a.logFault(d)
 	}
+	if a.config.Crashes != nil {
+		a.actions++
+		a.crashIfDue(d)
+	}
+}
+
+// crashIfDue is called where the particle has no action under way.
+func (a *Actor) crashIfDue(d *Desk) {
+	if a.config.Crashes != nil && !a.self.Halted && a.offer == nil && a.config.Crashes(a.id, a.actions) {
+		a.crash(d)
+	}
+}
+
+// crash stops the particle. Its actor goes on as a halted one does, which keeps its slots in view.
+func (a *Actor) crash(d *Desk) {
+	a.self.Halted, a.self.Crashed = true, true
+	d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: action.Crash, Particle: a.id}})
+	a.tellCoordinator(d, pb.Message_HALT, nil)
 }
 
 func (a *Actor) logFault(d *Desk) {
-	d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: "corrupt", Particle: a.id, Memory: bytes.Clone(a.memory)}})
+	d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: action.Corrupt, Particle: a.id, Memory: bytes.Clone(a.memory)}})
 }
 
 func (a *Actor) log(d *Desk, e *pb.Effect, final bool) {

@@ -79,10 +79,14 @@ func (a *Actor) wire(port uint8) uint8 {
 	return port
 }
 
+// isObject reports whether known describes no bond, but an object beyond its port.
+func isObject(known *pb.Bond) bool { return known.Shape == uint32(action.Object) }
+
 // learn sets up the bond that known describes, without shares.
 func (a *Actor) learn(known *pb.Bond, epoch uint64) *bond {
 	port := uint8(known.Port)
 	a.links[port].Shape, a.links[port].Other = action.Shape(known.Shape), uint8(known.Other)
+	a.links[port].Crashed = known.Crashed
 	copy(a.slot(ports+port), known.Slot)
 	a.bonds[port] = bond{epoch: epoch, peer: known.Peer, peerPort: uint8(known.PeerPort), halted: known.Halted, written: known.Written}
 	return &a.bonds[port]
@@ -93,7 +97,7 @@ func (a *Actor) look(port uint8, m *pb.Message) {
 	copy(a.slot(port), m.ReceiverSlot)
 	copy(a.slot(ports+port), m.SenderSlot)
 	l := &a.links[port]
-	l.Shape, l.Other = action.Shape(m.Shape), 0
+	l.Shape, l.Other, l.Crashed = action.Shape(m.Shape), 0, m.Crashed
 	if l.Shape >= action.Head {
 		l.Other = action.Translate(uint8(m.Other), uint8(m.FromPort), port)
 	}
@@ -177,6 +181,7 @@ func (a *Actor) onBond(d *Desk, port, give uint8) *pb.Message {
 	m.FromPort, m.ToPort, m.Epoch = uint32(a.wire(port)), uint32(b.peerPort), b.epoch
 	m.Shape, m.Other = uint32(action.ShapeAt(port, a.self.TailDir)), uint32(action.OtherAt(port, a.self.TailDir))
 	m.Shares, m.Halted, b.told = uint32(give), a.self.Halted, a.self.Halted
+	m.Crashed = a.self.Crashed
 	b.shares -= give
 	b.dropMetNeed()
 	b.asked = 0

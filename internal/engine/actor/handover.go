@@ -49,11 +49,13 @@ func (a *Actor) bequeath(f *action.Frame) (bonds []*pb.Bond) {
 	translate := func(dir uint8) uint32 { return uint32(action.Translate(dir, via, a.bonds[via].peerPort)) }
 	for dir := range uint8(6) {
 		port := via/6*6 + dir
-		if l, b := a.links[port], &a.bonds[port]; l.Shape.Bonded() && port != via {
+		if l, b := a.links[port], &a.bonds[port]; l.Shape == action.Object {
+			bonds = append(bonds, &pb.Bond{Port: translate(dir), Shape: uint32(l.Shape)})
+		} else if l.Shape.Bonded() && port != via {
 			known := &pb.Bond{
 				Port: translate(dir), Peer: b.peer, PeerPort: uint32(b.peerPort), Shape: uint32(l.Shape),
 				Slot:   bytes.Clone(f.Current(int(ports + port))),
-				Halted: b.halted, Written: b.written || f.Written>>(ports+port)&1 != 0,
+				Halted: b.halted, Crashed: l.Crashed, Written: b.written || f.Written>>(ports+port)&1 != 0,
 			}
 			if l.Shape != action.Contracted {
 				known.Other = translate(l.Other)
@@ -68,6 +70,9 @@ func (a *Actor) bequeath(f *action.Frame) (bonds []*pb.Bond) {
 func (a *Actor) inherit(bonds []*pb.Bond, epoch uint64) {
 	for _, known := range bonds {
 		b := a.learn(known, epoch)
+		if isObject(known) {
+			continue
+		}
 		b.shares, b.unsent = 2, mine|shape
 		if b.written {
 			b.unsent |= theirs

@@ -154,6 +154,9 @@ func (a *Actor) granted(d *Desk, mv *pb.Movement) {
 		a.waiting = expanding
 		for _, known := range mv.Bonds {
 			b := a.learn(known, mv.Epoch)
+			if isObject(known) {
+				continue
+			}
 			a.links[known.Port].Shape, b.unsent = action.Contracted, mine
 			m := a.onBond(d, uint8(known.Port), 0)
 			m.Kind, m.AfterDissolve = pb.Message_JOIN, known.AfterDissolve

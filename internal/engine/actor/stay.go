@@ -19,29 +19,27 @@ func (a *Actor) mayMove(f *action.Frame) bool {
 	if f.Graph {
 		return false
 	}
-	actual, budget := f.Coins, maxOutcomes
-	moves := someOutcomeMoves(f, 0, 0, &budget)
-	f.Coins = actual
+	actual := f.Luck
+	moves := someOutcomeMoves(f)
+	f.Luck = actual
 	f.Run()
 	a.refuseHaltedPartner(f)
 	return moves
 }
 
-// someOutcomeMoves tries the outcomes whose first so many coins are fixed.
-func someOutcomeMoves(f *action.Frame, coins uint64, fixed uint32, budget *int) bool {
-	f.Coins = coins
-	f.Enabled()
-	*budget--
-	flips := f.Flips
-	if f.Move.Kind != pb.Move_NONE || *budget < 0 || flips > 64 {
-		return true
-	}
-	for next := fixed; next < flips; next++ {
-		if someOutcomeMoves(f, coins|1<<next, next+1, budget) {
+func someOutcomeMoves(f *action.Frame) bool {
+	outcomes := action.Outcomes{MaxFlips: 64}
+	for range maxOutcomes {
+		f.Luck = outcomes.Luck()
+		f.Enabled()
+		if f.Move.Kind != pb.Move_NONE {
 			return true
 		}
+		if !outcomes.Next(f) {
+			return outcomes.Cut
+		}
 	}
-	return false
+	return true
 }
 
 // proposeToStay asks the coordinator what a movement would, and commits on its grant.

@@ -64,7 +64,7 @@ func startOf(members []member) (*model.World, error) {
 	if err != nil {
 		return nil, err
 	}
-	world, err := model.NewRotated(program, shape, 0, func(int) topology.Dir { return 0 })
+	world, err := model.NewScene(program, topology.Scene{Shape: shape}, 0, func(int) topology.Dir { return 0 })
 	if err != nil {
 		return nil, err
 	}

@@ -42,7 +42,7 @@ func Valid(m *pb.Message, p *action.Program, n int) bool {
 		}
 	}
 	for _, b := range mv.GetBonds() {
-		if b.Port >= ports || b.PeerPort >= ports || !particle(b.Peer) || b.Shape > uint32(action.Tail) || b.Other >= 6 || !slot(b.Slot) {
+		if !ValidBond(b, n) || !slot(b.Slot) {
 			return false
 		}
 	}
@@ -52,4 +52,9 @@ func Valid(m *pb.Message, p *action.Program, n int) bool {
 		}
 	}
 	return true
+}
+
+// ValidBond reports whether b is well formed for a run of n particles, but for its slot.
+func ValidBond(b *pb.Bond, n int) bool {
+	return b.Port < ports && b.PeerPort < ports && b.Peer >= 0 && int(b.Peer) < n && (b.Shape <= uint32(action.Tail) || isObject(b)) && b.Other < 6
 }

@@ -42,6 +42,9 @@ var holdCoinKind = Kind{
 		side := uint64(a.choice("side", newRand(env.Seed), "tails", "heads"))
 		s.holdBack(a, func(i int) bool {
 			f := env.World.Try(i)
+			if f != nil && f.Flips == 0 && len(f.Drawn) > 0 { // the upper half of a draw counts as heads
+				return 2*f.Drawn[0].Value/f.Drawn[0].Of == side
+			}
 			return f != nil && f.Flips > 0 && f.Coins&1 == side
 		})
 	},

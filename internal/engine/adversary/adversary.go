@@ -43,6 +43,8 @@ type Set struct {
 	Pauses []func(m *pb.Message, now time.Duration) time.Duration
 	// Corrupt, if set, may overwrite a memory after an action, and reports whether it did.
 	Corrupt func(particle int32, clock uint64, memory []byte) bool
+	// Crashes, if set, reports whether a particle stops for good after so many actions of its own.
+	Crashes func(particle int32, actions uint64) bool
 	// Drop and Duplicate are the probabilities of those faults for each packet,
 	// below the layer that resends.
 	Drop, Duplicate float64
@@ -104,7 +106,7 @@ var kinds = []Kind{
 	greedyKind, holdCoinKind, holdMoveKind, holdTokenKind, pctKind, permutationKind, roundRobinKind, starveKind, uniformKind,
 	corruptKind,
 	cutKind, delayKind, dropKind, duplicateKind, pauseKind, reorderKind, slowBondsKind, slowRegionKind,
-	clocksKind,
+	clocksKind, crashKind,
 }
 
 var (

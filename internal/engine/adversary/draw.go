@@ -56,6 +56,6 @@ func Name(spec string) string {
 
 // Harms reports whether an adversary does what the model rules out, so that a
 // correct algorithm may fail under it.
-func Harms(spec string) bool { return Name(spec) == "corrupt" }
+func Harms(spec string) bool { return Name(spec) == corruptKind.Name || Name(spec) == crashKind.Name }
 
 func oneOf(r *rand.Rand, values ...string) string { return values[r.IntN(len(values))] }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )
@@ -61,6 +61,6 @@ func (p *plan) readSetup(data []byte, self int) (spawns []*pb.Spawn, start topol
 
 func validSpawn(s *pb.Spawn, n int) bool {
 	return s.TailDir < 6 && !slices.ContainsFunc(s.Bonds, func(b *pb.Bond) bool {
-		return b.Port >= action.Ports || b.PeerPort >= action.Ports || b.Peer < 0 || int(b.Peer) >= n || b.Shape > uint32(action.Tail) || b.Other >= 6
+		return !actor.ValidBond(b, n)
 	})
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/engine"
-	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 // Run runs the job, which must have a director.
@@ -19,7 +18,7 @@ func Run(ctx context.Context, job *engine.Job) engine.Outcome {
 		case turn.Step != nil:
 			o.Commit(turn.Step, o.Actions+1)
 		default:
-			o.Fault(&pb.Fault{Kind: "corrupt", Particle: int32(turn.Particle), Memory: turn.Memory})
+			o.Fault(turn.Fault)
 		}
 	}
 	return engine.Outcome{AtRest: atRest, Running: o.World.N() - o.Halted, Elapsed: time.Since(began)}

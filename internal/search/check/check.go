@@ -50,11 +50,12 @@ type Config struct {
 // Result is what a search has covered and found. Its JSON keys are a promise;
 // docs/finding-bugs.md lists them.
 type Result struct {
-	Algorithm   string `json:"algorithm"`
-	GivenLeader bool   `json:"given_leader"`
-	N           int    `json:"n"`
-	OK          bool   `json:"ok"`
-	Complete    bool   `json:"complete"`
+	Algorithm   string         `json:"algorithm"`
+	GivenLeader bool           `json:"given_leader"`
+	Params      map[string]any `json:"params"`
+	N           int            `json:"n"`
+	OK          bool           `json:"ok"`
+	Complete    bool           `json:"complete"`
 	// AllRotations is false if fewer were asked for than a size has.
 	AllRotations bool                 `json:"all_rotations"`
 	Stopped      Limit                `json:"stopped,omitempty"`
@@ -69,12 +70,16 @@ type Result struct {
 
 	// Witness is nil for a failure that would not come again.
 	Witness *witness.Witness `json:"-"`
+
+	program *action.Program
 }
 
 // Size is the coverage of the shapes with N particles, of which Expanded start so.
 type Size struct {
 	N        int `json:"n"`
 	Expanded int `json:"expanded"`
+	// Wall means that they stand on a straight wall of objects.
+	Wall bool `json:"wall,omitempty"`
 	// Shapes counts, up to translation, those that the algorithm accepts.
 	Shapes  int `json:"shapes"`
 	Refused int `json:"refused"`
@@ -128,7 +133,7 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	}
 	c.Workers, c.MaxMemory, c.MaxStates = cmp.Or(c.Workers, runtime.GOMAXPROCS(0)), cmp.Or(c.MaxMemory, DefaultMemory), cmp.Or(c.MaxStates, math.MaxUint64)
 	c.searches.New = func() any { return new(search) }
-	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
+	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, Params: c.Program.Values(), program: c.Program, N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
 	c.result, r.AllRotations = r, c.wanted(c.N) == choices(c.N)
 	err := c.sizes(ctx)
 	if err != nil {
@@ -148,26 +153,38 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	return r, err
 }
 
-func (c *checker) sizes(ctx context.Context) error {
+// kinds yields the sizes to search, in order.
+func (c *checker) kinds(yield func(*Size) bool) {
+	p := c.Program
+	walls := map[action.Objects][]bool{action.NoObjects: {false}, action.AcceptsObjects: {false, true}, action.NeedsObjects: {true}}[p.Objects]
 	for n := 1; n <= c.N; n++ {
-		for expanded := 0; expanded == 0 || expanded <= n && c.Program.ExpandedStart; expanded++ {
-			size := &Size{N: n, Expanded: expanded, AllRotations: uint64(choices(n))}
-			starts, err := c.starts(ctx, size)
-			if err != nil {
-				return err
+		for expanded := 0; expanded == 0 || expanded <= n && p.ExpandedStart; expanded++ {
+			for _, wall := range walls {
+				if !yield(&Size{N: n, Expanded: expanded, Wall: wall, AllRotations: uint64(choices(n))}) {
+					return
+				}
 			}
-			if ctx.Err() != nil {
-				c.result.Stopped = Time
-				return nil
-			}
-			c.result.Sizes = append(c.result.Sizes, size)
-			if found := c.size(ctx, size, starts); found != nil {
-				c.report(ctx, *found, starts)
-				return nil
-			}
-			if c.result.Stopped != "" && c.result.Stopped != Coins {
-				return nil
-			}
+		}
+	}
+}
+
+func (c *checker) sizes(ctx context.Context) error {
+	for size := range c.kinds {
+		starts, err := c.starts(ctx, size)
+		if err != nil {
+			return err
+		}
+		if ctx.Err() != nil {
+			c.result.Stopped = Time
+			return nil
+		}
+		c.result.Sizes = append(c.result.Sizes, size)
+		if found := c.size(ctx, size, starts); found != nil {
+			c.report(ctx, *found, starts)
+			return nil
+		}
+		if c.result.Stopped != "" && c.result.Stopped != Coins {
+			return nil
 		}
 	}
 	return nil
@@ -179,17 +196,18 @@ func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err err
 		if ctx.Err() != nil {
 			break
 		}
-		list := startsOn(shape, c.GivenLeader)
+		list := startsOn(shape, c.GivenLeader, size.Wall)
 		if list == nil {
 			continue
 		}
+		cast := withRoles(list, c.Program.Roles)
 		switch images, refusal := list[len(list)-1].shapes, c.Program.Refusal(shape); {
 		case run.Failure(refusal) != nil:
 			return nil, refusal
-		case refusal != nil:
+		case refusal != nil || cast == nil:
 			size.Refused += images
 		default:
-			size.Shapes, all = size.Shapes+images, append(all, list...)
+			size.Shapes, all = size.Shapes+images, append(all, cast...)
 		}
 	}
 	return all, nil
@@ -252,7 +270,7 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found 
 			}
 			return work(wanted, job{start: s, turning: true}, min(c.MaxStates, turningBudget(size.N, fixed.states)))
 		}, func(s *start, out outcome) bool {
-			if c.turns = out.limit == "" || out.limit == Time || out.unrepeatable != nil; !c.turns || !count(job{start: s}, out) {
+			if c.turns = out.limit == "" || out.limit == Time || out.bare != nil; !c.turns || !count(job{start: s}, out) {
 				return false
 			}
 			size.Covered, starts = size.Covered+s.shapes, starts[1:]
@@ -298,6 +316,7 @@ func (c *checker) search(j job, b bounds) outcome {
 
 func (c *checker) searchWith(s *search, j job, b bounds) outcome {
 	reported := 0
+	s.initialises = c.Program.Init != nil
 	if s.turning = nil; j.turning {
 		s.turning = new(turning)
 	}
@@ -332,7 +351,7 @@ func (c *checker) report(ctx context.Context, best finding, starts []*start) {
 		left -= int64(out.states) + 50 // for setting it up
 		r.Shortest = left > 0 && (out.limit == "" || out.limit == Violation)
 	}
-	v := best.unrepeatable
+	v := best.bare
 	if v == nil {
 		r.Witness, v = best.witness(best.world(c.Program, best.rotations))
 	}

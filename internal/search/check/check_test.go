@@ -159,7 +159,7 @@ func TestLivelockNeedsAFairSchedulerAndNoHelpFromCoins(t *testing.T) {
 		if k == len(steps)-r.Witness.Loop {
 			before = world.Save(world.Save(nil, 0), 1)
 		}
-		world.TryCoins(s.Particle, s.Coins)
+		world.TryWith(s.Particle, action.Luck{Coins: s.Coins})
 		world.Commit(world.Prepare(s.Particle))
 	}
 	assert.Equal(t, before, world.Save(world.Save(nil, 0), 1), "the loop closes")

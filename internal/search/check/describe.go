@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
 
 // String says what is covered.
@@ -11,6 +13,9 @@ func (s *Size) String() string {
 	text := fmt.Sprintf("n = %d", s.N)
 	if s.Expanded > 0 {
 		text += fmt.Sprintf(", %d expanded", s.Expanded)
+	}
+	if s.Wall {
+		text += ", on a straight wall"
 	}
 	switch {
 	case s.Shapes == 0:
@@ -30,11 +35,22 @@ func (s *Size) String() string {
 	return fmt.Sprintf("%s; %d states", text, s.States)
 }
 
+// Finding says what a clean search has ruled out.
+func (r *Result) Finding() string {
+	switch p := r.program; {
+	case p.Ending != action.Endless:
+		return "no violation, stall or livelock"
+	case len(p.Goals) == 0:
+		return "no violation"
+	}
+	return "no violation, and no fair way to avoid the goals for ever,"
+}
+
 // Explain says why a search has stopped.
 func (l Limit) Explain() string {
 	switch l {
 	case Coins:
-		return fmt.Sprintf("an action flips more than %d coins, and only the first %[1]d were taken both ways", maxFlips)
+		return fmt.Sprintf("an action flips more than %d coins or has more than %d outcomes, and only those were taken", maxFlips, maxOutcomes+1)
 	case States, Memory, Time:
 		return fmt.Sprintf("the limit on %s is reached", l)
 	}
@@ -48,6 +64,7 @@ func (c *Config) Reproduce(r *Result) (args []string) {
 		return nil
 	}
 	args = []string{"check", r.Algorithm, "-n", strconv.Itoa(r.Witness.N()), "--max-memory", fmt.Sprint(cmp.Or(c.MaxMemory, DefaultMemory) >> 20)}
+	args = append(args, c.Program.ParamFlags()...)
 	if r.GivenLeader {
 		args = append(args, "--given-leader")
 	}

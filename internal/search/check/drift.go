@@ -38,15 +38,23 @@ func (s *search) runFrom(p *action.Program, world func(*action.Program) *model.W
 	}
 	try := func(p *action.Program, mode driftMode) outcome {
 		w := world(p)
+		if len(w.Scene().Objects) > 0 { // they tell a particle where it is
+			mode = placesForEver
+		}
 		s.drift = drift{mode: mode, origin: w.Place(0).Head}
 		return s.run(w, b)
 	}
-	out := try(p, placesUntilFar)
-	if out.limit != drifted {
-		return out
+	if len(p.Counts) > 0 {
+		p = warningOfCounts(p)
+	}
+	// A system that never ends is the likeliest to wander, so its places are left out at once.
+	if p.Ending != action.Endless || p.Objects != action.NoObjects {
+		if out := try(p, placesUntilFar); out.limit != drifted {
+			return out
+		}
 	}
 	asked := false
-	if out = try(withoutPlaced(p, &asked), withoutPlaces); out.limit == Violation || !asked {
+	if out := try(withoutPlaced(p, &asked), withoutPlaces); !asked || out.trap > 0 || out.bare != nil {
 		return out
 	}
 	return try(p, placesForEver)

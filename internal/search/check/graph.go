@@ -5,7 +5,7 @@ import "slices"
 // graph holds the states of one search whole, so that no two are ever confused,
 // and the actions between them. States are numbered as they are found.
 type graph struct {
-	n int
+	n, counts int
 	// A state is, for each particle, the number of its snapshot.
 	snapshots     [][]byte
 	numbers       map[string]uint32
@@ -13,7 +13,10 @@ type graph struct {
 	states        []uint32
 	table         []uint32 // open addressing: a state's number plus one
 
-	parents []uint32
+	parents []uint32 // a start is its own
+	// totals are those of the algorithm's counts, on the first way found to each state.
+	// They grow for ever, so they are no part of it.
+	totals []int64
 	// These two have an entry for each state that has been expanded.
 	ends  []uint32 // of its edges
 	idle  []uint32 // a bit for each particle that may have nothing to do
@@ -24,7 +27,7 @@ type graph struct {
 // stand together, and make one choice of the scheduler.
 type edge struct {
 	to       uint32
-	coins    uint16
+	outcome  uint16 // its number among the action.Outcomes
 	particle uint8
 	flags    uint8
 }
@@ -34,13 +37,13 @@ const (
 	leaves             // the choice may lead out of any livelock
 )
 
-func (g *graph) reset(n int) {
+func (g *graph) reset(n, counts int) {
 	if g.numbers == nil {
 		g.numbers = map[string]uint32{}
 	}
 	clear(g.numbers)
 	*g = graph{
-		n: n, numbers: g.numbers, snapshots: g.snapshots[:0], states: g.states[:0], table: g.table,
+		n: n, counts: counts, totals: g.totals[:0], numbers: g.numbers, snapshots: g.snapshots[:0], states: g.states[:0], table: g.table,
 		parents: g.parents[:0], ends: g.ends[:0], idle: g.idle[:0], edges: g.edges[:0],
 	}
 	g.rehash(256)
@@ -52,10 +55,12 @@ func (g *graph) count() int { return len(g.parents) }
 // the search for livelocks.
 func (g *graph) bytes() uint64 {
 	const perState, perSnapshot = 12 + 16 + 28, 96
-	return uint64(2 * (g.count()*(4*g.n+perState) + 8*len(g.edges) + 2*g.snapshotBytes + perSnapshot*len(g.snapshots)))
+	return uint64(2 * (g.count()*(4*g.n+8*g.counts+perState) + 8*len(g.edges) + 2*g.snapshotBytes + perSnapshot*len(g.snapshots)))
 }
 
 func (g *graph) state(v uint32) []uint32 { return g.states[int(v)*g.n:][:g.n] }
+
+func (g *graph) totalsOf(v uint32) []int64 { return g.totals[int(v)*g.counts:][:g.counts] }
 
 // edgesOf returns nothing for a state that has not been expanded.
 func (g *graph) edgesOf(v uint32) []edge {
@@ -79,12 +84,12 @@ func (g *graph) number(snapshot []byte) uint32 {
 }
 
 // add returns the number of a state, which it stores if it is new.
-func (g *graph) add(state []uint32, parent uint32) uint32 {
+func (g *graph) add(state []uint32, totals []int64, parent uint32) uint32 {
 	at := g.find(state)
 	if *at != 0 {
 		return *at - 1
 	}
-	g.states, g.parents = append(g.states, state...), append(g.parents, parent)
+	g.states, g.totals, g.parents = append(g.states, state...), append(g.totals, totals...), append(g.parents, parent)
 	if *at = uint32(g.count()); 2*g.count() > len(g.table) {
 		g.rehash(2 * len(g.table))
 	}
@@ -112,9 +117,9 @@ func (g *graph) rehash(size int) {
 	}
 }
 
-// path returns a shortest way from the start to v.
+// path returns a shortest way from a start to v.
 func (g *graph) path(v uint32) (path []edge) {
-	for ; v != 0; v = g.parents[v] {
+	for ; v != g.parents[v]; v = g.parents[v] {
 		edges := g.edgesOf(g.parents[v])
 		path = append(path, edges[slices.IndexFunc(edges, func(e edge) bool { return e.to == v })])
 	}

@@ -3,20 +3,20 @@ package check
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
-	"github.com/amoebot-emu/amoebot/internal/search/witness"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 // maxFlips is how many coins of one action are taken both ways.
 const maxFlips = 12
+
+// maxOutcomes is how many ways for one action's coins and draws to fall are taken.
+const maxOutcomes = math.MaxUint16
 
 // Limit names what has kept a search from being complete.
 type Limit string
@@ -51,8 +51,10 @@ type outcome struct {
 	// With a Violation, path leads to it. For a livelock, loop follows, within a trap of so many states.
 	path, loop []edge
 	trap       int
-	// unrepeatable is a Violation without a path: an action has come out in two ways.
-	unrepeatable *pb.Violation
+	// root is the start of path, if Init has made it.
+	root *root
+	// bare is a Violation without a path: an action has come out in two ways, or Init has failed.
+	bare *pb.Violation
 }
 
 // search is a breadth-first search from one start. The observer judges every
@@ -66,39 +68,46 @@ type search struct {
 	changed  bool     // that may be another than at
 	buffer   []byte
 	failed   *edge // an action from at that breaks a check
-	cut      bool  // an action has flipped more than maxFlips coins
-	turning  *turning
-	drift    drift
+	cut      bool  // an action has had too many outcomes
+	outcomes action.Outcomes
+	// initialises means that the world has yet to run Init.
+	initialises bool
+	// met says of each expanded state whether the goals of an endless algorithm hold in it.
+	met     []bool
+	turning *turning
+	drift   drift
 	// report, if set, is told now and then how many more states have been found.
 	report func(states int)
 }
 
 func (s *search) run(w *model.World, b bounds) (out outcome) {
-	s.reset(w.N())
+	s.reset(w.N(), len(w.Counts))
 	s.world, s.observer = w, observer.New(w, observer.Options{NoRounds: true})
-	s.loaded, s.changed, s.cut = s.loaded[:0], false, false
-	for i := range w.N() {
-		s.loaded = append(s.loaded, s.number(w.Save(nil, i)))
+	s.loaded, s.changed, s.cut, s.met, s.outcomes.MaxFlips = s.loaded[:0], false, false, s.met[:0], maxFlips
+	if out = s.addRoots(b); out.limit == "" {
+		out = s.explore(b)
 	}
-	s.add(s.loaded, 0)
-	out = s.explore(b)
 	out.states = uint64(s.count())
 	if v := w.Unrepeatable(); v != nil {
-		return outcome{states: out.states, limit: Violation, unrepeatable: v}
+		return outcome{states: out.states, limit: Violation, bare: v}
 	}
-	if out.limit != Violation && out.limit != Time && out.limit != drifted && b.depth == 0 {
+	if out.limit != Violation && out.limit != Time && out.limit != drifted && b.depth == 0 && s.mustArrive() {
 		if entry, size, loop := s.livelock(); size > 0 {
 			out.limit, out.path, out.loop, out.trap = Violation, s.path(entry), loop, size
+			out.root = s.rootOf(entry)
 		}
 	}
 	if out.limit == "" && s.cut {
 		out.limit = Coins
 	}
+	if out.limit == "" && s.turning == nil && s.losesGoals() {
+		w.Program.Watch.Warn("goals", "the goals are always reached, but can be lost again")
+	}
 	return out
 }
 
 func (s *search) explore(b bounds) (out outcome) {
-	depth, layerEnd, reported := 0, 1, 0
+	depth, layerEnd, reported := 0, s.count(), 0
 	for v := 0; v < s.count(); v++ {
 		// After a failed action the layer is finished, since a stall in it is one action shorter.
 		if v == layerEnd {
@@ -110,28 +119,35 @@ func (s *search) explore(b bounds) (out outcome) {
 			s.report(s.count() - reported)
 			reported = s.count()
 		}
-		switch {
-		case out.limit != "":
-		case v%256 == 0 && b.over():
-			return outcome{limit: Time}
-		case s.drift.far:
-			return outcome{limit: drifted}
-		case uint64(s.count()) > b.states:
-			return outcome{limit: States}
-		case s.bytes() > b.bytes || len(s.edges) > math.MaxInt32:
-			return outcome{limit: Memory}
+		if limit := s.exceeds(b, v); limit != "" && out.limit == "" {
+			return outcome{limit: limit}
 		}
-		if ends := s.expand(uint32(v)); ends && !s.endsWell() {
-			return outcome{limit: Violation, path: s.path(s.at)}
+		if ends := s.expand(uint32(v)); ends && !s.endsWell() || !s.testGoals() {
+			return outcome{limit: Violation, path: s.path(s.at), root: s.rootOf(s.at)}
 		}
 		if s.turning != nil && (s.failed != nil || s.turning.unsure) {
 			return outcome{limit: Violation}
 		}
 		if s.failed != nil && out.limit == "" && depth+1 != b.depth {
-			out = outcome{limit: Violation, path: append(s.path(s.at), *s.failed)}
+			out = outcome{limit: Violation, path: append(s.path(s.at), *s.failed), root: s.rootOf(s.at)}
 		}
 	}
 	return out
+}
+
+// exceeds returns the limit that the search has reached, if any, at the given step of some loop.
+func (s *search) exceeds(b bounds, step int) Limit {
+	switch {
+	case step%256 == 0 && b.over():
+		return Time
+	case s.drift.far:
+		return drifted
+	case uint64(s.count()) > b.states:
+		return States
+	case s.bytes() > b.bytes || len(s.edges) > math.MaxInt32:
+		return Memory
+	}
+	return ""
 }
 
 // expand adds the edges of state v, and reports whether a run can end there.
@@ -168,36 +184,32 @@ func (s *search) restore() {
 	if moved {
 		s.world.Rebond()
 	}
+	copy(s.world.Counts, s.totalsOf(s.at))
 	s.observer.Resync()
 	s.changed = false
 }
 
-// activate adds an edge for each outcome of particle i's coins, and reports
+// activate adds an edge for each outcome of particle i's coins and draws, and reports
 // whether it has anything to do.
 func (s *search) activate(i int) bool {
-	flags := uint8(opens)
-	for coins := uint16(0); ; flags = 0 {
+	s.outcomes.Reset()
+	for e := (edge{particle: uint8(i), flags: opens}); ; e.outcome, e.flags = e.outcome+1, 0 {
 		s.restore()
-		f := s.world.TryCoins(i, uint64(coins))
-		if f == nil { // so it has flipped no coin
+		f := s.world.TryWith(i, s.outcomes.Luck())
+		if f == nil { // so it is not random
 			return false
 		}
-		flips := int(f.Flips)
-		if flips > maxFlips {
-			flips, flags, s.cut = maxFlips, flags|leaves, true
+		more := s.outcomes.Next(f)
+		if s.outcomes.Cut || more && e.outcome == maxOutcomes {
+			e.flags, s.cut = e.flags|leaves, true
 		}
 		if s.turning != nil && f.Move.Handover() {
 			s.turning.unsure = true // the partner's rotation would have to be chosen before the coins
 		}
-		s.commit(s.world.Prepare(i), edge{coins: coins, particle: uint8(i), flags: flags})
-		// The next outcome: the last tails becomes heads, and what followed it is forgotten.
-		for flips > 0 && coins>>(flips-1)&1 != 0 {
-			flips--
-		}
-		if flips == 0 {
+		s.commit(s.world.Prepare(i), e)
+		if !more || e.outcome == maxOutcomes {
 			return true
 		}
-		coins = coins&(1<<flips-1) | 1<<(flips-1)
 	}
 }
 
@@ -225,49 +237,9 @@ func (s *search) commit(step *model.Step, e edge) {
 		if moves {
 			state = s.afterMovement()
 		}
-		e.to = s.add(state, s.at)
+		e.to = s.add(state, s.world.Counts, s.at)
 		s.edges = append(s.edges, e)
 	} else if s.failed == nil {
 		s.failed = new(e)
 	}
-}
-
-// witness plays a violation from its start. If it does not come again, there is no witness.
-func (out outcome) witness(start *model.World) (*witness.Witness, *pb.Violation) {
-	var steps []witness.Step
-	for _, e := range slices.Concat(out.path, out.loop) {
-		steps = append(steps, witness.Step{Particle: int(e.particle), Coins: uint64(e.coins)})
-	}
-	w := witness.Play(start, steps, 0)
-	if out.trap > 0 && w.Violation == nil && len(w.Events) == len(steps) {
-		w.Loop, w.Violation = len(out.loop), &pb.Violation{Check: Livelock, Message: fmt.Sprintf(
-			"after action %d a fair scheduler can keep the run among the same %d states for ever, however the coins fall", len(out.path), out.trap)}
-		for _, e := range out.loop {
-			w.Violation.Particles = append(w.Violation.Particles, int32(e.particle))
-		}
-		slices.Sort(w.Violation.Particles)
-		w.Violation.Particles = slices.Compact(w.Violation.Particles)
-	}
-	switch {
-	case w.Violation == nil:
-		return nil, &pb.Violation{Check: action.Repeatable, Message: "some actions fail a check, and the same actions again do not, but " + action.Impure}
-	case w.Violation.Check == action.Repeatable:
-		return nil, w.Violation
-	}
-	return w, w.Violation
-}
-
-// Shortest searches at most so many states from the start of w, and returns the
-// shortest failure of any kind among them, or nil.
-func Shortest(ctx context.Context, w *witness.Witness, states uint64) *witness.Witness {
-	if w.N() > MaxN {
-		return nil
-	}
-	start := func(p *action.Program) *model.World { return (&witness.Witness{Program: p, Start: w.Start}).World() }
-	out := new(search).runFrom(w.Program, start, bounds{states: states, bytes: 256 << 20, over: ended(ctx)})
-	if out.limit != Violation || out.unrepeatable != nil {
-		return nil
-	}
-	found, _ := out.witness(w.World()) // nil is the answer then, too
-	return found
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/particle/election"
@@ -37,7 +38,7 @@ func plainCount(t *testing.T, start *model.World) int {
 		for choice := range 2 * start.N() {
 			w, err := model.Restore(start.Program, queue[0])
 			require.NoError(t, err)
-			if i := choice / 2; w.TryCoins(i, uint64(choice%2)) != nil {
+			if i := choice / 2; w.TryWith(i, action.Luck{Coins: uint64(choice % 2)}) != nil {
 				w.Commit(w.Prepare(i))
 				add(w.Configuration())
 			}

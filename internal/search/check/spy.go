@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -52,10 +53,42 @@ func (s spy) Neighbour(i int, port uint8) (int, uint8, bool) {
 	return s.System.Neighbour(i, port)
 }
 
-// electionSpy knows that an election's neighbours are found from places.
+// electionSpy knows that what lies round a particle of an election is found from places.
 type electionSpy struct{ spy }
+
+func (s electionSpy) Near(i int, offset topology.Node) (int, action.Shape) {
+	*s.place = true
+	return s.spy.Near(i, offset)
+}
 
 func (s electionSpy) Neighbour(i int, port uint8) (int, uint8, bool) {
 	*s.place = true
 	return s.spy.Neighbour(i, port)
+}
+
+// warningOfCounts returns p with checks that say what a search makes of their look at a count.
+func warningOfCounts(p *action.Program) *action.Program {
+	return withChecks(p, func(c action.Check, s action.System, at action.Offsets, acted int) (string, []int) {
+		return c.Holds(countSpy{s, c.Function, p.Watch}, at, acted)
+	})
+}
+
+type countSpy struct {
+	action.System
+	function string
+	watch    *guard.Watch
+}
+
+func (s countSpy) Election() action.System {
+	if s.System = s.System.Election(); s.System == nil {
+		return nil
+	}
+	return s
+}
+
+func (s countSpy) Count(name string) int64 {
+	if !s.watch.HasWarned(s.function) {
+		s.watch.Warn(s.function, s.function+" reads a count, which is no part of a state: it is tested after every action, but with the totals of only one way to it")
+	}
+	return s.System.Count(name)
 }

@@ -7,14 +7,17 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
 // start is a shape with its given leader, if any. It stands for its images under
 // the turns of the lattice too, which no particle can tell from it.
 type start struct {
-	shape topology.Shape
-	led   bool // particle 0 is the leader
+	shape   topology.Shape
+	roles   []string
+	objects []topology.Node
+	led     bool // particle 0 is the leader
 	// symmetries are the turns, but for none, that leave shape and leader as they are.
 	symmetries []symmetry
 	// shapes is how many shapes, up to translation, are covered once this start and those before it are.
@@ -52,7 +55,7 @@ func (s *start) repeats(r rotations) bool {
 func (s *start) world(p *action.Program, r rotations) *model.World {
 	accepted := *p
 	accepted.Accepts = nil // it has been asked
-	w, err := model.NewRotated(&accepted, s.shape, 0, r.of)
+	w, err := model.NewScene(&accepted, topology.Scene{Shape: s.shape, Roles: s.roles, Objects: s.objects}, 0, r.of)
 	if err != nil {
 		panic("an enumerated shape is not valid: " + err.Error())
 	}
@@ -63,7 +66,15 @@ func (s *start) world(p *action.Program, r rotations) *model.World {
 }
 
 // startsOn returns the starts on a shape; none if another of its images stands for it.
-func startsOn(shape topology.Shape, givenLeader bool) (list []*start) {
+func startsOn(shape topology.Shape, givenLeader, wall bool) (list []*start) {
+	if wall { // no turn leaves that in place
+		objects := run.OnWall(shape).Objects
+		for i := 0; i == 0 || givenLeader && i < len(shape); i++ {
+			list = append(list, &start{shape: withFirst(shape, i), objects: objects, led: givenLeader})
+		}
+		list[len(list)-1].shapes = 1
+		return list
+	}
 	symmetries, least := symmetriesOf(shape)
 	if !least {
 		return nil
@@ -73,14 +84,53 @@ func startsOn(shape topology.Shape, givenLeader bool) (list []*start) {
 	}
 	for i := range shape {
 		if givenLeader && !slices.ContainsFunc(symmetries, func(m symmetry) bool { return m.image[i] < i }) {
-			led := slices.Clone(shape)
-			led[0], led[i] = led[i], led[0]
+			led := withFirst(shape, i)
 			all, _ := symmetriesOf(led)
 			list = append(list, &start{shape: led, led: true, symmetries: slices.DeleteFunc(all, func(m symmetry) bool { return m.image[0] != 0 })})
 		}
 	}
 	list[len(list)-1].shapes = 6 / (1 + len(symmetries))
 	return list
+}
+
+func withFirst(shape topology.Shape, i int) topology.Shape {
+	swapped := slices.Clone(shape)
+	swapped[0], swapped[i] = swapped[i], swapped[0]
+	return swapped
+}
+
+// withRoles returns each of the starts with each way to give out the roles.
+func withRoles(starts []*start, roles []action.Role) (list []*start) {
+	if len(roles) == 0 {
+		return starts
+	}
+	for _, s := range starts {
+		for _, cast := range casts(nil, len(s.shape), roles) {
+			list = append(list, &start{shape: s.shape, roles: cast, objects: s.objects, led: s.led})
+		}
+	}
+	if list != nil {
+		list[len(list)-1].shapes = starts[len(starts)-1].shapes
+	}
+	return list
+}
+
+// casts returns the ways to go on from the roles of the first particles, within the roles' bounds.
+func casts(first []string, n int, roles []action.Role) (all [][]string) {
+	if len(first) < n {
+		all = casts(append(slices.Clip(first), ""), n, roles)
+		for _, r := range roles {
+			all = append(all, casts(append(slices.Clip(first), r.Name), n, roles)...)
+		}
+		return all
+	}
+	for _, r := range roles {
+		holders := len(first) - len(slices.DeleteFunc(slices.Clone(first), func(name string) bool { return name == r.Name }))
+		if holders < r.Min || r.Max > 0 && holders > r.Max {
+			return nil
+		}
+	}
+	return [][]string{first}
 }
 
 // symmetriesOf also reports whether no image of the shape sorts before it.

@@ -2,6 +2,7 @@ package check
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
@@ -47,10 +48,10 @@ func (s *search) activateTurning(i int) (idle bool) {
 	t.mover.count = 0
 	for rotation := range topology.Dir(6) {
 		s.turn(i, rotation)
-		switch f := s.world.TryCoins(i, 0); {
+		switch f := s.world.TryWith(i, action.Luck{Chosen: true}); {
 		case f == nil:
 			idle = true
-		case f.Flips > 0:
+		case f.Random():
 			s.activate(i)
 		case !t.mover.isNew(f, rotation):
 		case f.Move.Handover():
@@ -66,7 +67,7 @@ func (s *search) handOver(i, passive int) {
 	s.turning.passive.count = 0
 	for rotation := range topology.Dir(6) {
 		s.turn(passive, rotation)
-		if f := s.world.TryCoins(i, 0); f == nil || !f.Move.Handover() {
+		if f := s.world.TryWith(i, action.Luck{Chosen: true}); f == nil || !f.Move.Handover() {
 			s.turning.unsure = true // the action is no function of its view
 		} else if step := s.world.Prepare(i); s.turning.passive.isNew(step.PassiveFrame, rotation) {
 			s.commit(step, edge{particle: uint8(i), flags: opens})
@@ -104,6 +105,9 @@ func (o *outcomes) isNew(f *action.Frame, rotation topology.Dir) bool {
 				b = append(append(b, byte(first)+byte(d)), f.Slot(bit)...)
 			}
 		}
+	}
+	for _, amount := range f.Counted {
+		b = binary.AppendVarint(b, amount)
 	}
 	o.seen[o.count] = b
 	if f.Failure == "" && slices.ContainsFunc(o.seen[:o.count], func(c []byte) bool { return bytes.Equal(b, c) }) {

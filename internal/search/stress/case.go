@@ -1,6 +1,7 @@
 package stress
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,10 +25,17 @@ type Case struct {
 	Holes       float64  `json:"holes"`
 	Adversaries []string `json:"adversaries"`
 	MaxActions  uint64   `json:"max_actions"`
+	Rounds      uint64   `json:"rounds,omitempty"`
 }
 
 // suited returns the generated shapes and graphs that a program can start on.
 func suited(p *action.Program) (names []string) {
+	if p.Objects == action.NeedsObjects {
+		return []string{run.Wall}
+	}
+	if p.Objects == action.AcceptsObjects {
+		names = append(names, run.Wall)
+	}
 	for _, g := range topology.Generators() {
 		shape, err := topology.Generate(g.Name, 3, 0, 0)
 		if err == nil && (p.ExpandedStart || !slices.ContainsFunc(shape, topology.Place.Expanded)) {
@@ -62,8 +70,9 @@ func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config
 		if !slices.ContainsFunc(c.Adversaries, func(spec string) bool { return !adversary.Harms(spec) }) {
 			k.Adversaries = append(adversary.Draw(c.Engine, c.Relaxed, r), c.Adversaries...)
 		}
-		if k.MaxActions = c.MaxActions; k.MaxActions == 0 {
-			k.MaxActions = DefaultMaxActions(k.N)
+		k.MaxActions, k.Rounds = cmp.Or(c.MaxActions, DefaultMaxActions(c.Program, k.N)), c.Rounds
+		if c.Program.Ending == action.Endless {
+			k.Rounds = cmp.Or(k.Rounds, defaultRounds(c.Program, k.N))
 		}
 		if config, err = c.prepare(ctx, k); !errors.As(err, new(run.BadInput)) {
 			return k, config, err
@@ -77,7 +86,20 @@ func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config
 
 // DefaultMaxActions is where a run of n particles counts as one that does not end.
 // It is generous, since an adversary may let particles spin while it holds one back.
-func DefaultMaxActions(n int) uint64 { return 200_000 + 2000*uint64(n)*uint64(n) }
+func DefaultMaxActions(p *action.Program, n int) uint64 {
+	if p.Ending == action.Endless {
+		return 0 // its rounds end it
+	}
+	return 200_000 + 2000*uint64(n)*uint64(n)
+}
+
+// defaultRounds is how long an endless run of n particles goes on: longer if it has goals to reach.
+func defaultRounds(p *action.Program, n int) uint64 {
+	if len(p.Goals) == 0 {
+		return 100
+	}
+	return 100 + 20*uint64(n)
+}
 
 // drawSize favours small systems, which are quick and hold most of the corner cases.
 func drawSize(r *rand.Rand, most int) int {
@@ -89,7 +111,8 @@ func drawSize(r *rand.Rand, most int) int {
 
 func (c *Config) prepare(ctx context.Context, k Case) (config run.Config, err error) {
 	config = run.Config{
-		Program: c.Program, GivenLeader: c.GivenLeader, Seed: k.Seed, Shape: c.Input, Engine: k.Engine,
+		Program: c.Program, GivenLeader: c.GivenLeader, Seed: k.Seed, Engine: k.Engine,
+		Shape: c.Input, Roles: c.Roles, Objects: c.Objects, Rounds: k.Rounds, MustSettle: true,
 		Adversaries: k.Adversaries, Relaxed: c.Relaxed, MaxActions: k.MaxActions, Timeout: c.Timeout, NoRounds: true, NATS: c.NATS,
 	}
 	if k.Shape != "" {
@@ -123,6 +146,10 @@ func (c *Config) Arguments(k Case, input string) []string {
 	}
 	for _, spec := range k.Adversaries {
 		args = append(args, "--adversary", spec)
+	}
+	args = append(args, c.Program.ParamFlags()...)
+	if k.Rounds > 0 {
+		args = append(args, "--rounds", fmt.Sprint(k.Rounds))
 	}
 	if c.Timeout > 0 {
 		args = append(args, "--timeout", c.Timeout.String())

@@ -40,7 +40,7 @@ func (c *Config) shrink(ctx context.Context, f *Failure) {
 		f.Witness = nil
 		return
 	}
-	if endless && f.Actions < f.Case.MaxActions { // the time was up, which says little about smaller runs
+	if f.timedOut { // that says little about smaller runs
 		return
 	}
 	if c.Engine != "nats" && !endless {
@@ -53,7 +53,7 @@ func (c *Config) shrink(ctx context.Context, f *Failure) {
 		s.best = again.witness
 	}
 	search := *c
-	search.Input, search.Timeout = nil, 0
+	search.Input, search.Roles, search.Objects, search.Timeout = nil, nil, nil, 0
 	switch {
 	case s.sequential():
 		// The fault is the algorithm's, so any schedule will do, and the model is fastest.
@@ -165,7 +165,10 @@ func (s *shrinker) removeParticles(givenLeader bool) {
 	s.left = actionsToPlay
 	for before := 0; before != s.best.N() && !s.best.Start.Graph; {
 		before = s.best.N()
-		for i := before - 1; i >= 0 && (i > 0 || !givenLeader) && s.mayGoOn(); i-- {
+		for i := before - 1; i >= 0 && s.mayGoOn(); i-- {
+			if s.best.Start.Particles[i].State.GetLeader() {
+				continue
+			}
 			if w := s.without(i, givenLeader); w != nil {
 				s.best = w
 			}
@@ -177,20 +180,24 @@ func (s *shrinker) removeParticles(givenLeader bool) {
 // schedule, or else under one of a few others. It returns nil if there is none.
 func (s *shrinker) without(i int, givenLeader bool) *witness.Witness {
 	old := s.best.World()
-	shape := slices.Delete(slices.Clone(old.Start()), i, i+1)
+	scene := old.Scene()
+	scene.Shape = slices.Delete(slices.Clone(scene.Shape), i, i+1)
+	if scene.Roles != nil {
+		scene.Roles = slices.Delete(slices.Clone(scene.Roles), i, i+1)
+	}
 	start := func(seed uint64) (*model.World, error) {
-		w, err := model.NewRotated(old.Program, shape, seed, func(j int) topology.Dir {
+		w, err := model.NewScene(old.Program, scene, seed, func(j int) topology.Dir {
 			if j >= i {
 				j++
 			}
 			return old.Direction(j, 0)
 		})
-		if err == nil && givenLeader {
-			w.Appoint(0)
+		if err == nil {
+			err = w.Begin(givenLeader)
 		}
 		return w, err
 	}
-	s.left -= 10 * len(shape)
+	s.left -= 10 * len(scene.Shape)
 	world, err := start(old.Seed)
 	if err != nil { // the rest is not connected, or the algorithm refuses it
 		return nil
@@ -204,7 +211,9 @@ func (s *shrinker) without(i int, givenLeader bool) *witness.Witness {
 	limit := 4*len(s.best.Events) + 100
 	w := s.play(world, steps, limit)
 	for seed := uint64(0); seed < 20 && !s.fails(w) && s.mayGoOn(); seed++ {
-		world, _ = start(seed) // the same shape again
+		if world, err = start(seed); err != nil {
+			return nil
+		}
 		config := run.Config{World: world, Engine: "model", Adversaries: []string{"uniform"}, MaxActions: uint64(limit), NoRounds: true}
 		w = new(Config).attempt(s.ctx, Case{}, config, true).witness
 		s.left -= limit / 4

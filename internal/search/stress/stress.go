@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
@@ -37,13 +38,16 @@ type Config struct {
 	Seed        uint64
 	Runs        uint64
 
-	N      int            // the most particles
-	Shapes []string       // to draw from; nil for all that suit the algorithm
-	Input  topology.Shape // if set, the shape of every run
+	N       int            // the most particles
+	Shapes  []string       // to draw from; nil for all that suit the algorithm
+	Input   topology.Shape // if set, the shape of every run, with these roles and objects
+	Roles   []string
+	Objects []topology.Node
 	// Adversaries are those of every run. Unless a harmless one is among them, each run draws more.
 	Adversaries []string
 
 	MaxActions uint64        // of a run; 0 for DefaultMaxActions
+	Rounds     uint64        // of a run; 0 for no limit, or an endless algorithm's default
 	Timeout    time.Duration // of a run; 0 for none
 	KeepGoing  bool          // do not stop at the first failure
 	Workers    int           // 0 to fill the cores
@@ -56,12 +60,13 @@ type Config struct {
 
 // Result is how the runs went. Its JSON keys are a promise; docs/finding-bugs.md lists them.
 type Result struct {
-	Algorithm string `json:"algorithm"`
-	Engine    string `json:"engine"`
-	Seed      uint64 `json:"seed"`
-	OK        bool   `json:"ok"`
-	Runs      uint64 `json:"runs"`
-	Failures  uint64 `json:"failures"`
+	Algorithm string         `json:"algorithm"`
+	Engine    string         `json:"engine"`
+	Seed      uint64         `json:"seed"`
+	Params    map[string]any `json:"params"`
+	OK        bool           `json:"ok"`
+	Runs      uint64         `json:"runs"`
+	Failures  uint64         `json:"failures"`
 	// Diverged counts the relaxed runs with an action that the model would not take.
 	Diverged uint64 `json:"diverged"`
 	Actions  uint64 `json:"actions"`
@@ -86,6 +91,8 @@ type Failure struct {
 	// Rerun is set if the witness is no schedule of the model that fails by itself,
 	// so that only running this case shows the failure again.
 	Rerun *Case
+
+	timedOut bool
 }
 
 // attempt is how one run went.
@@ -105,7 +112,7 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		return nil, cmp.Or(context.Cause(ctx), run.Bad(err))
 	}
 	r := &Result{
-		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed,
+		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed, Params: c.Program.Values(),
 		Checks: map[string]uint64{}, Adversaries: map[string]uint64{}, Shapes: map[string]uint64{},
 	}
 	var err error
@@ -155,6 +162,11 @@ func (c *Config) complete(ctx context.Context) error {
 			return err
 		}
 	}
+	for _, role := range c.Program.Roles {
+		if role.Min == 0 && c.Input == nil {
+			c.Program.Watch.Warn(role.Name, "no generated shape gives the role "+role.Name+"; stress that with --input")
+		}
+	}
 	if c.Shapes == nil {
 		if c.Shapes = suited(c.Program); c.GivenLeader && c.Program.Given != nil {
 			c.Shapes = suited(c.Program.Given)
@@ -179,6 +191,7 @@ func (r *Result) add(a attempt) {
 	r.Checks[a.violation.Check]++
 	if r.First == nil {
 		r.First = &Failure{Run: r.Runs, Case: a.Case, Violation: *a.violation, Actions: a.actions, Witness: a.witness}
+		r.First.timedOut = a.violation.Check == "limit" && strings.HasPrefix(a.violation.Message, run.TimeUp)
 	}
 }
 

@@ -81,12 +81,34 @@ func introduce(world *model.World) (lines []string) {
 		if world.Self(i).Leader {
 			line += " It leads."
 		}
-		lines = append(lines, line)
+		if roles := world.Scene().Roles; roles != nil && roles[i] != "" && roles[i] != topology.RoleLeader {
+			line += " Its role is " + roles[i] + "."
+		}
+		lines = append(lines, line+initialState(world, i))
 	}
 	if more := world.N() - maxIntroduced; more > 0 {
 		lines = append(lines, fmt.Sprintf("There are %d more.", more))
 	}
+	if objects := world.Scene().Objects; len(objects) > maxIntroduced {
+		lines = append(lines, fmt.Sprintf("There are %d objects, from %v to %v.", len(objects), objects[0], objects[len(objects)-1]))
+	} else if len(objects) > 0 {
+		lines = append(lines, "There are objects on "+strings.Trim(fmt.Sprint(objects), "[]")+".")
+	}
 	return lines
+}
+
+// initialState says what Init has given particle i.
+func initialState(world *model.World, i int) (text string) {
+	p := world.Program
+	if !action.IsZero(world.Memory(i)) {
+		text += " Its memory is " + p.Memory.Format(world.Memory(i)) + "."
+	}
+	for port := range uint8(action.Ports) {
+		if _, _, bonded := world.Neighbour(i, port); bonded && !action.IsZero(world.Slot(i, port)) {
+			text += fmt.Sprintf(" Its slot %d is %s.", port, p.Slot.Format(world.Slot(i, port)))
+		}
+	}
+	return text
 }
 
 func where(at topology.Place) string {
@@ -101,12 +123,15 @@ func tell(o *observer.Observer, e *pb.Event) (i int, notes []string) {
 	world, a := o.World, e.Action
 	if a == nil {
 		o.Event(e)
+		if len(e.Fault.Memory) == 0 {
+			return int(e.Fault.Particle), []string{"CRASHES, and never acts again"}
+		}
 		return int(e.Fault.Particle), []string{"a fault overwrites its memory with " + world.Program.Memory.Format(e.Fault.Memory)}
 	}
 	i = int(a.Particle)
 	state, place := world.State(i), world.Place(i)
-	notes = world.Narrate(i, a.Effect.Coins)
-	if f := world.TryCoins(i, a.Effect.Coins); f == nil || !f.Matches(a.Effect) {
+	notes = world.Narrate(i, action.LuckOf(a.Effect))
+	if world.Repeats(i, a.Effect) == nil {
 		notes = []string{"ON A STALE COPY: " + describe(world, i, a.Effect)}
 	} else if len(notes) == 0 || a.Effect.Failure != "" {
 		notes = append(notes, describe(world, i, a.Effect))
@@ -155,7 +180,7 @@ func describe(world *model.World, i int, e *pb.Effect) string {
 			compare(fmt.Sprintf("slot %d", port), &p.Slot, world.Slot(i, port), rest)
 		}
 	}
-	others := &pb.Effect{Move: e.Move, Flips: e.Flips, Coins: e.Coins, Lead: e.Lead, Halt: e.Halt, Failure: e.Failure}
+	others := &pb.Effect{Move: e.Move, Flips: e.Flips, Coins: e.Coins, Draws: e.Draws, Counts: e.Counts, Lead: e.Lead, Halt: e.Halt, Failure: e.Failure}
 	if len(parts) == 0 || others.SizeVT() > 0 {
 		parts = append(parts, p.Describe(others))
 	}

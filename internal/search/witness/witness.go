@@ -13,7 +13,7 @@ import (
 type Witness struct {
 	Program *action.Program
 	Start   *pb.Configuration
-	// Events are the actions, with their coins, and the faults that overwrote a memory.
+	// Events are the actions, with their coins, and the faults that changed a particle.
 	Events    []*pb.Event
 	Violation *pb.Violation
 	// Loop is, for a livelock, how many of the last events lead back to the state before them.
@@ -31,7 +31,7 @@ func New(w *model.World) *Witness {
 // Event implements observer.Sink.
 func (w *Witness) Event(_ *observer.Observer, e *pb.Event) error {
 	switch {
-	case e.Action != nil, len(e.Fault.GetMemory()) > 0:
+	case e.Action != nil, action.Changes(e.Fault):
 		w.Events = append(w.Events, e.CloneVT())
 	case e.Violation != nil:
 		w.Violation = e.Violation.CloneVT()
@@ -61,11 +61,12 @@ func (w *Witness) World() *model.World {
 	return world
 }
 
-// Step is one activation with its coins or, if Memory is set, a fault that overwrites it.
+// Step is one activation with its coins and draws or, if Fault is set, a fault in its particle.
 type Step struct {
 	Particle int
 	Coins    uint64
-	Memory   []byte
+	Draws    []uint64
+	Fault    *pb.Fault
 }
 
 // Steps returns the schedule.
@@ -73,9 +74,9 @@ func (w *Witness) Steps() []Step {
 	steps := make([]Step, len(w.Events))
 	for k, e := range w.Events {
 		if a := e.Action; a != nil {
-			steps[k] = Step{Particle: int(a.Particle), Coins: a.Effect.Coins}
+			steps[k] = Step{Particle: int(a.Particle), Coins: a.Effect.Coins, Draws: a.Effect.Draws}
 		} else {
-			steps[k] = Step{Particle: int(e.Fault.Particle), Memory: e.Fault.Memory}
+			steps[k] = Step{Particle: int(e.Fault.Particle), Fault: e.Fault}
 		}
 	}
 	return steps
@@ -91,9 +92,11 @@ func Play(world *model.World, steps []Step, fill int) *Witness {
 		switch {
 		case o.Stopped():
 			return w
-		case s.Memory != nil:
-			o.Fault(&pb.Fault{Kind: "corrupt", Particle: int32(s.Particle), Memory: s.Memory})
-		case world.TryCoins(s.Particle, s.Coins) != nil:
+		case s.Fault != nil:
+			if !world.Self(s.Particle).Halted {
+				o.Fault(&pb.Fault{Kind: s.Fault.Kind, Particle: int32(s.Particle), Memory: s.Fault.Memory})
+			}
+		case world.TryWith(s.Particle, action.Luck{Coins: s.Coins, Chosen: true, Choices: s.Draws}) != nil:
 			o.Commit(world.Prepare(s.Particle), o.Actions+1)
 		}
 	}

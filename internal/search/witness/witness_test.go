@@ -50,12 +50,12 @@ func row(t *testing.T, r rules, n int) *model.World {
 	for i := range nodes {
 		nodes[i].X = int32(i)
 	}
-	w, err := model.NewRotated(programOf(t, r), topology.Contracted(nodes...), 1, func(int) topology.Dir { return 0 })
+	w, err := model.NewScene(programOf(t, r), topology.Scene{Shape: topology.Contracted(nodes...)}, 1, func(int) topology.Dir { return 0 })
 	require.NoError(t, err)
 	return w
 }
 
-var twoLeaders = []Step{{Particle: 1}, {Particle: 0, Memory: []byte{9}}, {Particle: 0, Coins: 1}, {Particle: 1, Coins: 1}}
+var twoLeaders = []Step{{Particle: 1}, {Particle: 0, Fault: &pb.Fault{Kind: action.Corrupt, Memory: []byte{9}}}, {Particle: 0, Coins: 1}, {Particle: 1, Coins: 1}}
 
 func TestPlaySkipsIdleStepsAndStopsAtTheViolation(t *testing.T) {
 	steps := slices.Concat(twoLeaders[:3], []Step{{Particle: 0}}, twoLeaders[3:], []Step{{Particle: 2}})

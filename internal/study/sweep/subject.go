@@ -23,7 +23,11 @@ type Start struct {
 func (s Start) Graph() bool { return run.IsGraph(s.Shape) }
 
 func (s Start) generate(n int, seed uint64) (topology.Shape, *topology.Graph, error) {
-	return run.Generate(s.Shape, n, s.Holes, seed)
+	scene, graph, err := run.Generate(s.Shape, n, s.Holes, seed)
+	if err == nil && len(scene.Objects) > 0 {
+		err = run.Bad(fmt.Errorf("a synchronous algorithm does not accept the objects of %s", s.Shape))
+	}
+	return scene.Shape, graph, err
 }
 
 // valueIf returns v, or no value.

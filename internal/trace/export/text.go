@@ -99,6 +99,7 @@ func (t text) describe(e *query.Entry) string {
 	p.add(e.Was != "", "%s → %s", e.Was, e.State)
 	p = append(p, e.Notes...)
 	p.add(e.Coins != "", "coins %s", e.Coins)
+	p.add(len(e.Draws) > 0, "draws %v", e.Draws)
 	p.add(e.Kind != "" && e.Passive == nil, "%ss", e.Kind)
 	if e.Passive != nil {
 		p.add(true, "%s particle %d", map[string]string{"push": "pushes", "pull": "pulls"}[e.Kind], *e.Passive)

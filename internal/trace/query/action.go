@@ -16,7 +16,7 @@ const ports = action.Ports
 // action describes a and carries it out. move is nil unless it moves.
 func (l *Log) action(a *pb.Action) (e, move *Entry, err error) {
 	w, i, effect := l.World, int(a.Particle), a.Effect
-	e = &Entry{Type: "action", Time: l.heard[i+1], Particle: new(a.Particle), Clock: a.Clock, Action: &Action{Leads: effect.Lead, Halts: effect.Halt}}
+	e = &Entry{Type: "action", Time: l.heard[i+1], Particle: new(a.Particle), Clock: a.Clock, Action: &Action{Leads: effect.Lead, Halts: effect.Halt, Draws: slices.Clone(effect.Draws)}}
 	if a.PassiveEffect != nil {
 		e.Passive, e.Time = new(a.Passive), max(e.Time, l.heard[a.Passive+1])
 	}
@@ -28,8 +28,8 @@ func (l *Log) action(a *pb.Action) (e, move *Entry, err error) {
 	}
 	// The algorithm's words hold only if the model would do the same.
 	if l.rules && !l.changed {
-		if f := w.TryCoins(i, effect.Coins); f != nil && f.Matches(effect) {
-			e.Notes = w.Narrate(i, effect.Coins)
+		if w.Repeats(i, effect) != nil {
+			e.Notes = w.Narrate(i, action.LuckOf(effect))
 		} else if changed := trace.Differs(l.Reader.Header, w, a, l.Reader.Counts.Actions); changed != nil {
 			l.changed = true
 			if l.Warn != nil {

@@ -49,7 +49,7 @@ func (c *causes) look(e *pb.Event) {
 	}
 	w, read := c.log.World, uint32(1<<ports-1)
 	if c.log.rules && a.Effect.Move == nil {
-		if f := w.TryCoins(int(a.Particle), a.Effect.Coins); f != nil && f.Matches(a.Effect) {
+		if f := w.Repeats(int(a.Particle), a.Effect); f != nil {
 			read = f.Read | f.Written | f.Written>>ports
 		}
 	}

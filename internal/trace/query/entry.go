@@ -46,6 +46,7 @@ type Action struct {
 	PassiveWas   string   `json:"passive_was,omitempty"`
 	Notes        []string `json:"notes,omitempty"`
 	Coins        string   `json:"coins,omitempty"`
+	Draws        []uint64 `json:"draws,omitempty"`
 	Leads        bool     `json:"leads,omitempty"`
 	Halts        bool     `json:"halts,omitempty"`
 }

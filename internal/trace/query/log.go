@@ -110,7 +110,9 @@ func (l *Log) fault(f *pb.Fault) *Entry {
 	if len(f.Memory) > 0 {
 		memory := l.World.Memory(int(f.Particle))
 		e.write(&l.World.Program.Memory, Write{Particle: f.Particle}, memory, f.Memory)
-		copy(memory, f.Memory)
+	}
+	if action.Changes(f) {
+		l.World.Suffer(f)
 	}
 	return e
 }

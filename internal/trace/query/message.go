@@ -24,6 +24,7 @@ type Message struct {
 	Priority      uint64    `json:"priority,omitempty"`
 	Shape         string    `json:"shape,omitempty"`
 	Halted        bool      `json:"halted,omitempty"`
+	Crashed       bool      `json:"crashed,omitempty"`
 	AfterDissolve bool      `json:"after_dissolve,omitempty"`
 	SenderSlot    *Slot     `json:"sender_slot,omitempty"`
 	ReceiverSlot  *Slot     `json:"receiver_slot,omitempty"`
@@ -43,6 +44,8 @@ type Movement struct {
 	Mover *int32  `json:"mover,omitempty"`
 	Epoch uint64  `json:"epoch,omitempty"`
 	Bonds []Bond  `json:"bonds,omitempty"`
+	// Objects are the ports of the node gained that have an object beyond.
+	Objects []uint32 `json:"objects,omitempty"`
 }
 
 // Bond is a bond that a movement forms or hands over or, without a peer, a slot that an offer brings.
@@ -70,7 +73,7 @@ func lowerNames(enum map[int32]string) []string {
 func NewMessage(p *action.Program, subject string, m *pb.Message) *Entry {
 	out := &Message{
 		Subject: subject, From: m.From, To: m.To, Epoch: m.Epoch, Shares: m.Shares, Want: m.Want, Priority: m.Priority,
-		Halted: m.Halted, AfterDissolve: m.AfterDissolve,
+		Halted: m.Halted, Crashed: m.Crashed, AfterDissolve: m.AfterDissolve,
 	}
 	if m.From != pb.Coordinator && m.To != pb.Coordinator {
 		out.FromPort, out.ToPort, out.Shape = new(m.FromPort), new(m.ToPort), shapes[m.Shape]
@@ -85,6 +88,10 @@ func NewMessage(p *action.Program, subject string, m *pb.Message) *Entry {
 			out.Movement.Mover = new(m.From)
 		}
 		for _, b := range mv.Bonds {
+			if b.Shape == uint32(action.Object) {
+				out.Movement.Objects = append(out.Movement.Objects, b.Port)
+				continue
+			}
 			out.Movement.Bonds = append(out.Movement.Bonds, Bond{b.Port, new(b.Peer), newSlot(p, b.Slot)})
 		}
 		for _, s := range mv.Slots {
