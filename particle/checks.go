@@ -3,6 +3,7 @@ package particle
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
@@ -148,9 +149,15 @@ func (s System[M, S]) Neighbour(i int, port Port) (j int, facing Port, bonded bo
 	return j, Port(p), bonded
 }
 
+// reserved are the names of failures that the commands treat in ways of their own.
+var reserved = []string{"limit", "replay", "causality", "complete", "as-recorded", "livelock", "refused", action.Repeatable}
+
 // newCheck names a claim. One without a name gets its number, since no name means no failure in a table.
 func newCheck(kind string, number int, name string, holds func(action.System, action.Offsets, int) (string, []int)) action.Check {
 	name = cmp.Or(name, fmt.Sprintf("%s-%d", kind, number+1))
+	if slices.Contains(reserved, name) {
+		name = kind + "-" + name
+	}
 	return action.Check{Name: name, Function: fmt.Sprintf("the %s %q", kind, name), Holds: holds}
 }
 

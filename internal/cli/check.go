@@ -121,9 +121,9 @@ func (k *checker) print(r checkReport) error {
 	case !r.OK:
 		fmt.Fprintf(&b, "INCOMPLETE: %s; no violation in what was searched\n", r.Stopped.Explain())
 	case r.AllRotations:
-		fmt.Fprintln(&b, "ok, complete:", r.Finding(), "under any schedule, coins and rotations")
+		fmt.Fprintln(&b, "ok, complete:", check.Finding(k.config.Program), "under any schedule, coins and rotations")
 	default:
-		fmt.Fprintln(&b, "ok, complete for those rotations only:", r.Finding(), "under any schedule and coins")
+		fmt.Fprintln(&b, "ok, complete for those rotations only:", check.Finding(k.config.Program), "under any schedule and coins")
 	}
 	_, err := b.WriteTo(k.stdout)
 	return err

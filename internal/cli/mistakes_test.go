@@ -67,6 +67,9 @@ func TestEveryCommandNamesAMistake(t *testing.T) {
 		says      string // with @ for the line
 	}{
 		"marks":     {2, statusFailed, "is marked"},
+		"halted":    {2, statusFailed, "it has not halted"},
+		"exits":     {2, statusFailed, "it calls runtime.Goexit, as t.Fatal does, at @, in Act"},
+		"limit":     {1, statusFailed, "goal-limit"},
 		"rand":      {8, statusFailed, impure},
 		"counter":   {8, statusFailed, impure},
 		"time":      {8, statusFailed, impure},
@@ -90,6 +93,23 @@ func TestEveryCommandNamesAMistake(t *testing.T) {
 			assert.Equal(t, c.status, status, "%s %s: %s", command, name, output)
 			assert.Contains(t, output, c.says, "%s %s", command, name)
 		}
+	}
+}
+
+func TestSubtlerMistakesAreNoOK(t *testing.T) {
+	t.Parallel()
+	for command, says := range map[string]string{
+		"check threshold -n 1":                         "FAILED repeatable",
+		"stress threshold -n 1 --runs 20":              "FAILED repeatable",
+		"run late-rand -n 40 --engine model":           "FAILED repeatable",
+		"check inner-leader --given-leader":            "FAILED g: wrong",
+		"run slow -n 1 --engine model --timeout 300ms": "the time is up",
+		"run slow -n 1 --engine sim --timeout 300ms":   "the time is up",
+		"check slow -n 1 --timeout 300ms":              "the limit on time is reached",
+	} {
+		status, output := inShell(t, t.TempDir(), "exec $A "+command)
+		assert.Equal(t, statusFailed, status, command)
+		assert.Contains(t, output, says, command)
 	}
 }
 

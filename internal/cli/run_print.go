@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"bufio"
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -24,12 +26,7 @@ func (r *runner) printFailure(err error) error {
 func (r *runner) printResult(result *run.Result) error {
 	r.warn(result.Warnings...)
 	if r.json {
-		particles := result.Particles() // their states may bring warnings
-		result.Warnings = r.watch.Warnings()
-		return r.printJSON(struct {
-			*run.Result
-			Particles []run.Particle `json:"particles"`
-		}{result, particles})
+		return r.printResultAsJSON(result)
 	}
 	var b bytes.Buffer
 	row := func(label, format string, args ...any) {
@@ -77,6 +74,34 @@ func (r *runner) printResult(result *run.Result) error {
 	}
 	_, err := b.WriteTo(r.stdout)
 	return err
+}
+
+// printResultAsJSON writes the particles one by one, since all at once would need more memory than the run did.
+func (r *runner) printResultAsJSON(result *run.Result) error {
+	for i := range result.N {
+		result.World.State(i) // it may bring a warning
+	}
+	result.Warnings = r.watch.Warnings()
+	var one bytes.Buffer
+	encoder := json.NewEncoder(&one)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(result); err != nil {
+		return err
+	}
+	r.printedJSON.Store(true)
+	out, before := bufio.NewWriter(r.stdout), `,"particles":[`
+	out.Write(bytes.TrimSuffix(one.Bytes(), []byte("}\n")))
+	for i := range result.N {
+		one.Reset()
+		if err := encoder.Encode(result.Particle(i)); err != nil {
+			return err
+		}
+		out.WriteString(before)
+		out.Write(bytes.TrimSpace(one.Bytes()))
+		before = ","
+	}
+	out.WriteString("]}\n")
+	return out.Flush()
 }
 
 func printParams(row func(label, format string, args ...any), p *action.Program) {

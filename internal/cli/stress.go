@@ -102,9 +102,9 @@ func (s *stresser) configure(algorithm string) (err error) {
 // stressReport adds the first failure to the totals.
 type stressReport struct {
 	*stress.Result
-	First  *firstFailure `json:"first_failure"`
-	Error  string        `json:"error,omitempty"`
-	failed bool          // the error is the algorithm's
+	First      *firstFailure        `json:"first_failure"`
+	Error      string               `json:"error,omitempty"`
+	Violations []observer.Violation `json:"violations,omitempty"` // if the error is the algorithm's
 }
 
 type firstFailure struct {
@@ -140,7 +140,10 @@ func (s *stresser) execute(ctx context.Context, algorithm string) error {
 		err = errors.Join(err, unsaved)
 	}
 	if err != nil {
-		report.Error, report.failed = err.Error(), run.Failure(err) != nil
+		report.Error = err.Error()
+	}
+	if v := run.Failure(err); v != nil {
+		report.Violations = []observer.Violation{*v}
 	}
 	if err := errors.Join(err, s.print(report)); err != nil || result.OK {
 		return err
@@ -166,6 +169,7 @@ func (s *stresser) print(r stressReport) error {
 	fmt.Fprintf(&b, "%s on %s, seed %d\n", r.Algorithm, r.Engine, r.Seed)
 	printParams(func(label, format string, args ...any) { row(label, fmt.Sprintf(format, args...)) }, s.config.Program)
 	row("runs", fmt.Sprintf("%d, with %d actions, in %.1f s", r.Runs, r.Actions, r.Seconds))
+	row("particles", fmt.Sprintf("%d to %d", r.Smallest, r.Largest))
 	row("shapes", strings.Join(slices.Sorted(maps.Keys(r.Shapes)), ", "))
 	row("adversaries", strings.Join(slices.Sorted(maps.Keys(r.Adversaries)), ", "))
 	if s.config.Relaxed {
@@ -184,7 +188,7 @@ func (s *stresser) print(r stressReport) error {
 		}
 	case r.OK:
 		fmt.Fprintln(&b, "ok: no failure")
-	case r.failed:
+	case r.Violations != nil:
 		fmt.Fprintln(&b, "FAILED:", r.Error)
 	default:
 		fmt.Fprintln(&b, "NOT FINISHED: no failure so far")

@@ -4,6 +4,7 @@ package engine
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
@@ -28,6 +29,9 @@ type Job struct {
 	Deliveries bool
 	// Tick, if set, is called now and then from the goroutine that feeds the observer.
 	Tick func()
+	// Done is set as soon as the context is done. It is cheap enough to read at every
+	// step, which matters where actions are slow.
+	Done atomic.Bool
 }
 
 // Actors returns the configuration of the job's actors.

@@ -1,13 +1,16 @@
 package run_test
 
 import (
+	"bytes"
 	"flag"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/trace"
 	"github.com/amoebot-emu/amoebot/particle"
 )
 
@@ -28,7 +31,14 @@ type chaosSlot struct {
 
 type chaotic = particle.Particle[chaosMemory, chaosSlot]
 
+// wider makes it draw and count too.
+var wider = particle.Param[bool]{Name: "wider"}
+
 func roll(p chaotic, bits int) (n int) {
+	if wider.Of(p) && p.Chance(0.3) {
+		p.Count("draws", bits)
+		return p.Choose(1 << bits)
+	}
 	for range bits {
 		if n *= 2; p.Coin() {
 			n++
@@ -63,7 +73,7 @@ func chaosAct(p chaotic) {
 		switch beyond, live := p.Beyond(port), !p.Theirs(port).Halted; {
 		case !p.Expanded() && beyond == particle.Empty:
 			p.Expand(port)
-		case !p.Expanded() && beyond != particle.Contracted && live:
+		case !p.Expanded() && (beyond == particle.Head || beyond == particle.Tail) && live:
 			p.Push(port)
 		case p.Expanded() && beyond == particle.Contracted && live:
 			p.Pull(port)
@@ -88,6 +98,7 @@ func showHalted(p particle.Self[chaosMemory, chaosSlot]) {
 
 var chaos = particle.Define(particle.Rules[chaosMemory, chaosSlot]{
 	Name: "chaos", Act: chaosAct, ExpandedStart: true,
+	Objects: particle.AcceptsObjects, Params: []particle.Parameter{wider}, Counts: []string{"draws"},
 	Moved: func(p particle.Self[chaosMemory, chaosSlot], s particle.Step) {
 		m := p.Memory()
 		for i := range p.Ports() {
@@ -143,3 +154,57 @@ func TestRelaxedChaosKeepsItsGeometry(t *testing.T) {
 
 // With this seed, a JOIN once waited for a DISSOLVE that a handover had made obsolete.
 func TestJoinAfterAHandoverOfOwnNode(t *testing.T) { pass(t, chaosConfig(t, "sim", 74)) }
+
+// widerChaosConfig has draws, objects round the particles, and in most runs crashes.
+func widerChaosConfig(t *testing.T, engine string, seed uint64) (c run.Config) {
+	c = chaosConfig(t, engine, seed)
+	var err error
+	c.Program, err = c.Program.Bind("wider=true")
+	require.NoError(t, err)
+	all := generate(t, "blob", 4+int(seed%13), 0, seed)
+	c.Shape = nil
+	for i, at := range all {
+		if i%3 == 1 {
+			c.Objects = append(c.Objects, at.Head)
+		} else {
+			c.Shape = append(c.Shape, at)
+		}
+	}
+	if seed%4 != 0 {
+		c.Adversaries = append(c.Adversaries, "crash:count=2")
+	}
+	if seed%5 == 0 {
+		c.Adversaries = append(c.Adversaries, "uniform")
+	}
+	return c
+}
+
+func requireWiderChaosEqualsASequentialRun(t *testing.T, engine string, runs uint64) {
+	var crashes, draws float64
+	for seed := range runs {
+		c := widerChaosConfig(t, engine, seed)
+		if seed%10 > 1 {
+			r := pass(t, c)
+			crashes, draws = crashes+float64(r.Faults), draws+r.Metrics["draws"]
+			continue
+		}
+		want, data := recorded(t, c)
+		require.Empty(t, want.Violations, "seed %d", seed)
+		p, err := trace.StartReplay(bytes.NewReader(data), []*action.Program{program(t, chaos)})
+		require.NoError(t, err)
+		require.NoError(t, p.Run(t.Context()))
+		require.True(t, p.Verdict().Complete, "seed %d: %v", seed, p.Violation)
+		again, _ := replayOf(t, data, chaos, engine)
+		require.True(t, want.World.Configuration().EqualVT(pass(t, again).World.Configuration()), "seed %d", seed)
+	}
+	assert.Greater(t, crashes, float64(runs)/3)
+	assert.Positive(t, draws)
+}
+
+func TestChaosWithDrawsObjectsAndCrashesEqualsASequentialRun(t *testing.T) {
+	requireWiderChaosEqualsASequentialRun(t, "sim", *chaosRuns)
+}
+
+func TestNATSChaosWithDrawsObjectsAndCrashesEqualsASequentialRun(t *testing.T) {
+	requireWiderChaosEqualsASequentialRun(t, "nats", *chaosRuns/30)
+}

@@ -42,11 +42,11 @@ func Room() uint64 {
 }
 
 // footprint is the peak memory of one particle: a fixed part, and so many copies of
-// its memory and slots. The figures are fitted to runs of 100,000.
+// its memory and slots. The figures are fitted to runs of 100,000, on thin shapes too.
 type footprint struct{ fixed, copies float64 }
 
 var (
-	footprints = map[string]footprint{"model": {320, 1.5}, "sim": {2400, 4}, "nats": {7000, 5}}
+	footprints = map[string]footprint{"model": {450, 1.5}, "sim": {2400, 4}, "nats": {7000, 5}}
 	// onHub is what stays in process 0 when the particles are on hosts.
 	onHub = footprint{1000, 3}
 )
@@ -78,7 +78,7 @@ func (c *Config) fitsInto(rooms []room, n, atOnce int) error {
 	if n <= most {
 		return nil
 	}
-	what, advice := fmt.Sprintf("%d particles on %s", n, c.Engine), fmt.Sprintf("about %d would fit", most)
+	what, advice := fmt.Sprintf("%d particles on %s", n, c.Engine), fmt.Sprintf("about %d would fit", safely(most))
 	if atOnce > 1 {
 		what, advice = fmt.Sprintf("%d runs at once of %s", atOnce, what), advice+", or more with fewer runs at once (GOMAXPROCS)"
 	}
@@ -86,13 +86,13 @@ func (c *Config) fitsInto(rooms []room, n, atOnce int) error {
 		sequential := *c
 		sequential.Engine = "model"
 		onModel, _ := sequential.most(rooms, atOnce)
-		advice += fmt.Sprintf(", or %d with --engine model", onModel)
+		advice += fmt.Sprintf(", or %d with --engine model", safely(onModel))
 	}
 	need := c.perParticle(tightest) * float64(n) * float64(atOnce)
 	return Bad(fmt.Errorf("%s need about %s of memory, and %s leaves %s; %s", what, size(need), tightest.limit, size(float64(tightest.bytes)), advice))
 }
 
-// most returns how many particles fit, rounded down to two digits, and the room that decides it.
+// most returns how many particles fit, and the room that decides it.
 func (c *Config) most(rooms []room, atOnce int) (n int, tightest room) {
 	most := float64(math.MaxInt32)
 	for _, r := range rooms {
@@ -100,11 +100,16 @@ func (c *Config) most(rooms []room, atOnce int) (n int, tightest room) {
 			most, tightest = fit, r
 		}
 	}
-	unit := 1
-	for n = int(most); n >= 100; n /= 10 {
+	return int(most), tightest
+}
+
+// safely returns a round size well below the most that fit, since that is an estimate.
+func safely(most int) int {
+	n, unit := most/10*7, 1
+	for ; n >= 100; n /= 10 {
 		unit *= 10
 	}
-	return n * unit, tightest
+	return n * unit
 }
 
 func size(bytes float64) string {

@@ -13,7 +13,7 @@ func TestTheTightestLimitSaysWhatWouldFit(t *testing.T) {
 	c := &Config{Program: new(action.Program), Engine: "nats"}
 	assert.NoError(t, c.fitsInto(rooms, 100_000, 1))
 	assert.EqualError(t, c.fitsInto(rooms, 200_000, 1),
-		"200000 particles on nats need about 1.4 GB of memory, and the cgroup's limit leaves 700 MB; about 100000 would fit, or 2100000 with --engine model")
+		"200000 particles on nats need about 1.4 GB of memory, and the cgroup's limit leaves 700 MB; about 70000 would fit, or 1000000 with --engine model")
 	assert.ErrorContains(t, c.fitsInto(rooms, 100_000, 2), "2 runs at once of 100000 particles")
 	c.NATS.Hosts = 4
 	assert.NoError(t, c.fitsInto(rooms, 200_000, 1), "the particles are on other machines")

@@ -110,24 +110,20 @@ type Particle struct {
 	Crashed bool      `json:"crashed,omitempty"`
 }
 
-// Particles lists the particles as the run left them.
-func (r *Result) Particles() []Particle {
-	w := r.World
-	list := make([]Particle, w.N())
-	for i := range list {
-		self := w.Self(i)
-		list[i] = Particle{ID: i, State: w.State(i), Halted: self.Halted && !self.Crashed, Crashed: self.Crashed, Actions: r.actionsOf[i]}
-		if roles := w.Scene().Roles; roles != nil {
-			list[i].Role = roles[i]
-		}
-		if w.Graph() {
-			continue
-		}
-		start, at := w.Start()[i].Head, w.Place(i)
-		list[i].Start, list[i].Head = &[2]int32{start.X, start.Y}, &[2]int32{at.Head.X, at.Head.Y}
-		if at.Expanded() {
-			list[i].Tail = &[2]int32{at.Tail.X, at.Tail.Y}
-		}
+// Particle returns particle i as the run left it.
+func (r *Result) Particle(i int) Particle {
+	w, self := r.World, r.World.Self(i)
+	p := Particle{ID: i, State: w.State(i), Halted: self.Halted && !self.Crashed, Crashed: self.Crashed, Actions: r.actionsOf[i]}
+	if roles := w.Scene().Roles; roles != nil {
+		p.Role = roles[i]
 	}
-	return list
+	if w.Graph() {
+		return p
+	}
+	start, at := w.Start()[i].Head, w.Place(i)
+	p.Start, p.Head = &[2]int32{start.X, start.Y}, &[2]int32{at.Head.X, at.Head.Y}
+	if at.Expanded() {
+		p.Tail = &[2]int32{at.Tail.X, at.Tail.Y}
+	}
+	return p
 }

@@ -228,6 +228,7 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	} else {
 		job.Director = engine.Schedule(o, set)
 	}
+	defer context.AfterFunc(ctx, func() { job.Done.Store(true) })()
 	if c.Tick != nil {
 		job.Tick = func() { c.Tick(o) }
 	}

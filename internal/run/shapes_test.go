@@ -76,7 +76,7 @@ func TestNATSOnAwkwardShapes(t *testing.T) {
 				}
 				r := pass(t, c)
 				assert.Positive(t, r.Messages)
-				assert.Equal(t, "leader", r.Particles()[*r.Leader].State)
+				assert.Equal(t, "leader", r.Particle(*r.Leader).State)
 			})
 		}
 	}
@@ -108,7 +108,7 @@ func TestSameSeedSameRun(t *testing.T) {
 		a, b := pass(t, c), pass(t, c)
 		c.Seed++
 		other := pass(t, c)
-		assert.Equal(t, []any{a.Actions, a.Messages, *a.Rounds, a.Particles()}, []any{b.Actions, b.Messages, *b.Rounds, b.Particles()})
+		assert.Equal(t, []any{a.Actions, a.Messages, *a.Rounds, a.World.Configuration().String()}, []any{b.Actions, b.Messages, *b.Rounds, b.World.Configuration().String()})
 		assert.NotEqual(t, a.Actions, other.Actions)
 	}
 }

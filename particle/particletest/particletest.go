@@ -105,6 +105,9 @@ func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err erro
 	for i := range r.N {
 		result.Shape, result.States = append(result.Shape, r.World.Place(i)), append(result.States, r.World.State(i))
 	}
+	if r.Diverged != nil {
+		r.Warnings = append(r.Warnings, "the relaxed run has left the model: "+r.Diverged.Message)
+	}
 	for _, warning := range r.Warnings {
 		p.Watch.Warn(warning, warning)
 	}

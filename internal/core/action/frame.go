@@ -50,10 +50,10 @@ type Frame struct {
 	Failure       string
 
 	// Unrepeatable is set, and left for the engine to find, once an action has come out in two ways.
-	Unrepeatable *pb.Violation
-	runs         uint
-	first        pb.Effect // of an action that is being repeated
-	warned       bool
+	Unrepeatable                     *pb.Violation
+	unrepeated, repeatAfter, repeats uint
+	first                            pb.Effect // of an action that is being repeated
+	warned                           bool
 
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit
@@ -98,14 +98,15 @@ func (f *Frame) Run() bool { return f.run(true) }
 func (f *Frame) Enabled() bool { return f.run(false) }
 
 func (f *Frame) run(complete bool) bool {
-	if f.repeatIsDue() {
-		f.twice(func() {
+	due := f.repeatIsDue()
+	f.reset()
+	f.guarded(Step{}, complete || due)
+	if due || complete && f.isMilestone() {
+		f.repeat(func() {
 			f.reset()
 			f.guarded(Step{}, true)
 		})
-	} else {
-		f.reset()
-		f.guarded(Step{}, complete)
+		f.Program.Memo.keep(f)
 	}
 	return f.worthwhile()
 }
@@ -127,10 +128,9 @@ func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
 		f.Move = m
 		f.guarded(Step{Passive: true}, true)
 	}
+	once()
 	if f.repeatIsDue() {
-		f.twice(once)
-	} else {
-		once()
+		f.repeat(once)
 	}
 }
 
@@ -184,7 +184,7 @@ func (f *Frame) void() {
 
 // RunInit runs the program's Init in place of an action.
 func (f *Frame) RunInit(role string) (err error) {
-	f.twice(func() {
+	once := func() {
 		f.reset()
 		if p := f.Call.Do("Init", f.Particle, func() {
 			f.Program.Init(f, Offsets{}, role)
@@ -193,7 +193,9 @@ func (f *Frame) RunInit(role string) (err error) {
 			err = f.explain(p)
 			f.void()
 		}
-	})
+	}
+	once()
+	f.repeat(once)
 	return err
 }
 

@@ -45,8 +45,8 @@ type Program struct {
 
 	// Watch follows the calls of all these functions, and takes their warnings. It may be nil.
 	Watch *guard.Watch
-	// RepeatAll has every action run twice, instead of a sample.
-	RepeatAll bool
+	// Memo, if set, has every action run twice, instead of a sample.
+	Memo *Memo
 
 	// Staged means that an election comes first, which the leader's broadcast ends.
 	Staged bool
@@ -102,8 +102,11 @@ func (p *Program) With(change func(*Program)) *Program {
 // Under returns p as followed by w.
 func (p *Program) Under(w *guard.Watch) *Program { return p.With(func(p *Program) { p.Watch = w }) }
 
-// Repeating returns p with RepeatAll.
-func (p *Program) Repeating() *Program { return p.With(func(p *Program) { p.RepeatAll = true }) }
+// Repeating returns p with a new Memo.
+func (p *Program) Repeating() *Program {
+	memo := new(Memo)
+	return p.With(func(p *Program) { p.Memo = memo })
+}
 
 // Refusal returns why p does not accept a shape, or nil. If Accepts panics, the error is a guard.Fault.
 func (p *Program) Refusal(shape topology.Shape) error {

@@ -1,7 +1,10 @@
 package action
 
 import (
+	"bytes"
 	"fmt"
+	"sync/atomic"
+	"time"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -16,23 +19,87 @@ const Repeatable = "repeatable"
 const Impure = "an algorithm must depend on nothing but its arguments; the likely cause is " +
 	"math/rand in place of p.Coin, a global variable, the time, or the order of a map"
 
-// Unless a program has RepeatAll, a frame repeats its first actions, and then one in
-// so many. That is a prime, so that it falls in step with no schedule.
+// Unless a program has a Memo, a frame repeats its first actions, each milestone, and
+// one in so many others. That is a prime, so that it falls in step with no schedule.
 const repeatFirst, repeatEvery = 32, 251
 
 func (f *Frame) repeatIsDue() bool {
-	f.runs++
-	return (f.Program.RepeatAll || f.runs <= repeatFirst || f.runs%repeatEvery == 0) && f.Notes == nil
+	if f.unrepeated++; f.unrepeated < f.repeatAfter || f.Notes != nil {
+		return false
+	}
+	f.unrepeated = 0
+	if f.repeats++; f.repeats >= repeatFirst && f.Program.Memo == nil {
+		f.repeatAfter = repeatEvery
+	}
+	return true
 }
 
-// twice runs an action twice, and leaves the second outcome.
-func (f *Frame) twice(run func()) {
-	run()
+// isMilestone reports whether the action is a particle's last, or its first after an election.
+func (f *Frame) isMilestone() bool {
+	return (f.Halt || f.Program.Staged && f.Memory[0] != f.Stored[0]) && f.Notes == nil
+}
+
+// repeat follows an action with run, which runs it again, and leaves the second outcome.
+func (f *Frame) repeat(run func()) {
 	f.Effect(&f.first)
 	run()
-	if !f.Matches(&f.first) && f.Unrepeatable == nil {
-		f.Unrepeatable = &pb.Violation{Check: Repeatable, Particles: []int32{int32(f.Particle)}, Message: fmt.Sprintf(
-			"the same action of particle %d comes out in two ways, but %s. It did [%s], and then [%s]",
-			f.Particle, Impure, f.Program.Describe(&f.first), f.Program.Describe(f.Effect(new(pb.Effect))))}
+	if f.Unrepeatable == nil {
+		f.Unrepeatable = f.differsFrom(&f.first)
 	}
+}
+
+func (f *Frame) differsFrom(first *pb.Effect) *pb.Violation {
+	if f.Matches(first) {
+		return nil
+	}
+	return &pb.Violation{Check: Repeatable, Particles: []int32{int32(f.Particle)}, Message: fmt.Sprintf(
+		"the same action of particle %d comes out in two ways, but %s. It did [%s], and then [%s]",
+		f.Particle, Impure, f.Program.Describe(first), f.Program.Describe(f.Effect(new(pb.Effect))))}
+}
+
+// Memo keeps the first actions of a search, to run them again at its end. That shows
+// what changes too slowly for two runs in a row, such as a clock or a threshold.
+type Memo struct {
+	taken atomic.Int32
+	kept  [256]atomic.Pointer[Frame] // each with its outcome in first
+}
+
+func (m *Memo) keep(f *Frame) {
+	if m == nil || int(m.taken.Load()) >= len(m.kept) {
+		return
+	}
+	k, size := int(m.taken.Add(1))-1, f.Program.Slot.Size
+	if k >= len(m.kept) {
+		return
+	}
+	view := &Frame{
+		Particle: f.Particle, Self: f.Self, Stored: bytes.Clone(f.Stored), Slots: NewSlots(f.Program, 2*Ports),
+		Links: new(*f.Links), Luck: f.Fell(), Graph: f.Graph,
+	}
+	view.Init(f.Program)
+	copy(view.Slots, f.storedOwn())
+	for port := range Ports {
+		if view.Links[port].Slot = int32(Ports + port); f.Links[port].Shape.Bonded() {
+			copy(view.Slots[(Ports+port)*size:], f.stored(Ports+port))
+		}
+	}
+	f.Effect(&view.first)
+	m.kept[k].Store(view)
+}
+
+// Check runs the actions again, and returns the first that comes out otherwise, or nil.
+func (m *Memo) Check() *pb.Violation {
+	for range 3 {
+		time.Sleep(time.Millisecond) // a search may be over within one tick of a clock
+		for k := range m.kept {
+			if f := m.kept[k].Load(); f != nil {
+				f.reset()
+				f.guarded(Step{}, true)
+				if v := f.differsFrom(&f.first); v != nil {
+					return v
+				}
+			}
+		}
+	}
+	return nil
 }

@@ -47,6 +47,9 @@ func Named(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 	if sig.GetGivenLeader() && p.Given != nil {
 		p = p.Given
 	}
+	if len(sig.GetParameters()) == 0 {
+		return p, nil
+	}
 	var specs []string
 	for _, d := range sig.GetParameters() {
 		specs = append(specs, d.Name+"="+d.Value)
@@ -62,7 +65,7 @@ func Named(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 func Find(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 	p, err := Named(programs, sig)
 	if err == nil && !p.SameLayouts(sig) {
-		return nil, fmt.Errorf("this program has %w of %q, with other memories", ErrOtherVersion, p.Name)
+		return nil, fmt.Errorf("%w of %q is in this program, which has other memories", ErrOtherVersion, p.Name)
 	}
 	return p, err
 }

@@ -20,6 +20,9 @@ const (
 // Informed reports whether the broadcast has reached a particle of a Staged program.
 func Informed(memory []byte) bool { return stage(memory[0]) >= informed }
 
+// Waiting reports whether the election has halted in a particle that the broadcast has not reached.
+func Waiting(memory []byte) bool { return stage(memory[0]) == waiting }
+
 func (s stage) String() string { return [...]string{"electing", "waiting", "informed"}[s] }
 
 // WithBroadcast completes an election: the leader's broadcast halts everyone.

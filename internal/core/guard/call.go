@@ -18,6 +18,7 @@ type Call struct {
 	// Seed is that of the run, for reports.
 	Seed uint64
 
+	watch    *Watch
 	turn     uint // odd during Do, and different for each function called
 	function string
 	particle int
@@ -30,15 +31,28 @@ type Call struct {
 func (c *Call) Do(function string, particle int, body func()) (p *Panic) {
 	c.function, c.particle = function, particle
 	c.turn++
+	returned := false
 	defer func() {
-		if value := recover(); value != nil {
-			p = &Panic{Function: c.function, Particle: c.particle, Value: value, Site: Site()}
+		if !returned {
+			p = c.brokeOff(recover())
 		}
 		c.turn++
 	}()
 	body()
+	returned = true
 	runtime.KeepAlive(c) // so that a stack dump shows it; see siteOf
 	return nil
+}
+
+// brokeOff describes a call that has not returned. Without a panic's value it is ending its
+// goroutine, which nothing can prevent, so only the watch can tell anyone.
+func (c *Call) brokeOff(value any) *Panic {
+	p := &Panic{Function: c.function, Particle: c.particle, Value: value, Site: Site()}
+	if value == nil && c.watch != nil {
+		p.Value = Mistake("it calls runtime.Goexit, as t.Fatal does,")
+		c.watch.exit(p)
+	}
+	return p
 }
 
 // Next says, within Do, that body goes on to another function.

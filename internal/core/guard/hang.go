@@ -2,7 +2,6 @@ package guard
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"time"
@@ -102,39 +101,33 @@ func (w *Watch) Patrol(ctx context.Context, patience time.Duration) {
 // Patience is how long a function may take once the time is up.
 const Patience = time.Second
 
-var errExit = errors.New("a function of the algorithm has ended its goroutine, as runtime.Goexit and t.Fatal do")
-
 // Await runs work, and waits for it. Once ctx is done, a call on any goroutine that
-// takes longer than patience ends the wait with a *Hang. Work is then abandoned, and
-// the caller must leave alone whatever it writes.
+// takes longer than patience ends the wait with a *Hang. One that ends its goroutine does
+// so at any time, with a *Panic. Work is then abandoned, and the caller must leave alone whatever it writes.
 func (w *Watch) Await(ctx context.Context, patience time.Duration, work func()) error {
 	if w == nil {
 		work()
 		return nil
 	}
-	done := make(chan error, 1)
+	done := make(chan struct{})
 	go func() {
-		err := errExit
-		defer func() { done <- err }()
 		work()
-		err = nil
+		close(done)
 	}()
-	select {
-	case err := <-done:
-		return err
-	case <-ctx.Done():
-	}
-	ticker := time.NewTicker(patience / looks)
-	defer ticker.Stop()
-	for seen := (sightings{}); ; {
+	var ticks <-chan time.Time
+	for seen, overdue := sightings(nil), ctx.Done(); ; {
+		select {
+		case <-done:
+			return context.Cause(w.exited) // whatever work has concluded, it has lost a goroutine
+		case <-w.exited.Done():
+			return context.Cause(w.exited)
+		case <-overdue:
+			overdue, ticks = nil, time.Tick(patience/looks)
+		case <-ticks:
+		}
 		var hang *Hang
 		if seen, hang = w.look(seen, patience); hang != nil {
 			return hang
-		}
-		select {
-		case err := <-done:
-			return err
-		case <-ticker.C:
 		}
 	}
 }

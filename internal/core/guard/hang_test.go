@@ -38,5 +38,4 @@ func TestAwaitGivesUpOnlyOnOneLongCall(t *testing.T) {
 	err := w.Await(overdue, 40*time.Millisecond, func() { _ = c.Do("Act", 3, func() { <-t.Context().Done() }) })
 	require.Error(t, err)
 	assert.Regexp(t, `^Act of particle 3 \(seed 7\) has not returned after 40ms, and is at hang_test.go:\d+`, err.Error())
-	assert.ErrorIs(t, w.Await(t.Context(), time.Second, runtime.Goexit), errExit)
 }

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"context"
 	"slices"
 	"sync"
 	"weak"
@@ -11,6 +12,9 @@ import (
 type Watch struct {
 	tell func(warning string)
 	idle sync.Pool // of calls
+	// exited is done once a function has ended its goroutine, which is its cause.
+	exited context.Context
+	exit   context.CancelCauseFunc
 
 	mu       sync.Mutex
 	calls    []weak.Pointer[Call]
@@ -21,6 +25,7 @@ type Watch struct {
 // NewWatch returns a watch that passes each new warning to tell, one at a time.
 func NewWatch(tell func(warning string)) *Watch {
 	w := &Watch{tell: tell, causes: map[string]bool{}}
+	w.exited, w.exit = context.WithCancelCause(context.Background())
 	w.idle.New = func() any {
 		c := new(Call)
 		w.Follow(c)
@@ -40,6 +45,7 @@ func (w *Watch) Follow(c *Call) {
 		w.calls = slices.DeleteFunc(w.calls, func(p weak.Pointer[Call]) bool { return p.Value() == nil })
 		w.calls = slices.Grow(w.calls, len(w.calls))
 	}
+	c.watch = w
 	w.calls = append(w.calls, weak.Make(c))
 }
 

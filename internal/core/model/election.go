@@ -84,6 +84,13 @@ func (e *election) of(i int) record {
 	return e.records[i]
 }
 
+// Self shows the election's own halts, and not the one that the broadcast brings.
+func (e *election) Self(i int) action.Self {
+	self := e.World.Self(i)
+	self.Halted = self.Crashed || action.Waiting(e.Memory(i))
+	return self
+}
+
 func (e *election) Place(i int) topology.Place {
 	if r := e.of(i); r != nil {
 		return placeIn(r)

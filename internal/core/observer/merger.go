@@ -3,6 +3,7 @@ package observer
 import (
 	"encoding/binary"
 	"fmt"
+	"sync/atomic"
 
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -35,8 +36,8 @@ func (m *Merger) Add(i int, b []byte) { m.logs[i].unread = append(m.logs[i].unre
 // Bytes returns how much of log i the observer has finished with.
 func (m *Merger) Bytes(i int) uint64 { return m.logs[i].bytes }
 
-// Advance gives the observer every entry whose causes it has seen.
-func (m *Merger) Advance() error {
+// Advance gives the observer every entry whose causes it has seen, unless done is set first.
+func (m *Merger) Advance(done *atomic.Bool) error {
 	starts := make([][]byte, len(m.logs))
 	for i, l := range m.logs {
 		starts[i] = l.unread
@@ -45,7 +46,7 @@ func (m *Merger) Advance() error {
 		progress = false
 		for i := range m.logs {
 			before := m.logs[i].events
-			if err := m.advance(&m.logs[i]); err != nil {
+			if err := m.advance(&m.logs[i], done); err != nil {
 				return fmt.Errorf("the log of process %d is damaged: %w", i, err)
 			}
 			progress = progress || m.logs[i].events > before
@@ -57,8 +58,8 @@ func (m *Merger) Advance() error {
 	return nil
 }
 
-func (m *Merger) advance(l *log) error {
-	for !m.observer.Stopped() {
+func (m *Merger) advance(l *log, done *atomic.Bool) error {
+	for !m.observer.Stopped() && !done.Load() {
 		size, n := binary.Uvarint(l.unread)
 		if n <= 0 || size > uint64(len(l.unread)-n) {
 			return nil

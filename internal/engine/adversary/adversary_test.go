@@ -167,7 +167,7 @@ func TestDrawCoversEveryHarmlessAdversary(t *testing.T) {
 			}
 		}
 		for _, k := range kinds {
-			assert.Equal(t, slices.Contains(k.Engines, engine) && k.Name != "corrupt", seen[k.Name], "%s on %s", k.Name, engine)
+			assert.Equal(t, slices.Contains(k.Engines, engine) && k.Name != "corrupt" && k.Name != "crash", seen[k.Name], "%s on %s", k.Name, engine)
 		}
 	}
 }

@@ -124,7 +124,7 @@ func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 		case err = <-h.failed:
 		}
 		census := h.collect(merger, &out)
-		if broken := merger.Advance(); err == nil {
+		if broken := merger.Advance(&h.job.Done); err == nil {
 			err = broken
 		}
 		for host := 1; host <= h.hosts; host++ {
@@ -135,7 +135,7 @@ func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 		}
 		steered := h.steer(steering)
 		// A report follows its log on the same stream, so by now all of that has been merged.
-		out.AtRest = !steered && census.Quiet()
+		out.AtRest = !steered && census.Quiet() && !h.job.Done.Load()
 		if out.AtRest {
 			out.Messages = census.Messages()
 		}

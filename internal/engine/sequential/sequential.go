@@ -11,7 +11,7 @@ import (
 // Run runs the job, which must have a director.
 func Run(ctx context.Context, job *engine.Job) engine.Outcome {
 	o, began, atRest := job.Observer, time.Now(), false
-	for count := 1; !atRest && !o.Stopped() && (count%4096 != 0 || job.Continue(ctx)); count++ {
+	for count := 1; !atRest && !o.Stopped() && !job.Done.Load() && (count%4096 != 0 || job.Continue(ctx)); count++ {
 		switch turn, ok := job.Director.Next(); {
 		case !ok:
 			atRest = true

@@ -67,7 +67,7 @@ func Run(ctx context.Context, job *engine.Job, tamper Tamper) engine.Outcome {
 		n.wake(int32(i))
 	}
 	began := time.Now()
-	for count := 1; len(n.agenda.items) > 0 && !o.Stopped() && (count%4096 != 0 || job.Continue(ctx)); count++ {
+	for count := 1; len(n.agenda.items) > 0 && !o.Stopped() && !job.Done.Load() && (count%4096 != 0 || job.Continue(ctx)); count++ {
 		n.happen(heap.Pop(&n.agenda).(*item))
 		if i, turn := steering.Due(); turn != nil {
 			n.agenda.add(&item{at: n.after(latency + job.Adversaries.MeanWait), particle: i, turn: turn})

@@ -70,8 +70,6 @@ type Result struct {
 
 	// Witness is nil for a failure that would not come again.
 	Witness *witness.Witness `json:"-"`
-
-	program *action.Program
 }
 
 // Size is the coverage of the shapes with N particles, of which Expanded start so.
@@ -133,11 +131,14 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	}
 	c.Workers, c.MaxMemory, c.MaxStates = cmp.Or(c.Workers, runtime.GOMAXPROCS(0)), cmp.Or(c.MaxMemory, DefaultMemory), cmp.Or(c.MaxStates, math.MaxUint64)
 	c.searches.New = func() any { return new(search) }
-	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, Params: c.Program.Values(), program: c.Program, N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
+	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, Params: c.Program.Values(), N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
 	c.result, r.AllRotations = r, c.wanted(c.N) == choices(c.N)
 	err := c.sizes(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if v := c.Program.Memo.Check(); v != nil {
+		r.Stopped, r.Witness, r.Shortest, r.Violations = Violation, nil, false, []observer.Violation{*observer.NewViolation(v, 0)}
 	}
 	r.Warnings = c.Program.Watch.Warnings()
 	if errors.Is(ctx.Err(), context.Canceled) {
@@ -200,15 +201,21 @@ func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err err
 		if list == nil {
 			continue
 		}
-		cast := withRoles(list, c.Program.Roles)
-		switch images, refusal := list[len(list)-1].shapes, c.Program.Refusal(shape); {
-		case run.Failure(refusal) != nil:
-			return nil, refusal
-		case refusal != nil || cast == nil:
-			size.Refused += images
-		default:
-			size.Shapes, all = size.Shapes+images, append(all, cast...)
+		images := list[len(list)-1].shapes
+		var accepted []*start
+		for _, s := range list { // each has another particle first, which Accepts may ask about
+			if refusal := c.Program.Refusal(s.shape); run.Failure(refusal) != nil {
+				return nil, refusal
+			} else if refusal == nil {
+				accepted = append(accepted, s)
+			}
 		}
+		if accepted = withRoles(accepted, c.Program.Roles); accepted == nil {
+			size.Refused += images
+			continue
+		}
+		accepted[len(accepted)-1].shapes = images
+		size.Shapes, all = size.Shapes+images, append(all, accepted...)
 	}
 	return all, nil
 }

@@ -35,9 +35,9 @@ func (s *Size) String() string {
 	return fmt.Sprintf("%s; %d states", text, s.States)
 }
 
-// Finding says what a clean search has ruled out.
-func (r *Result) Finding() string {
-	switch p := r.program; {
+// Finding says what a clean search of p has ruled out.
+func Finding(p *action.Program) string {
+	switch {
 	case p.Ending != action.Endless:
 		return "no violation, stall or livelock"
 	case len(p.Goals) == 0:

@@ -6,12 +6,13 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/search/witness"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
 func TestOnlyALivelockNeedsTheSearchToReproduce(t *testing.T) {
-	c := Config{Rotations: 4, MaxStates: 900, MaxMemory: 77 << 20}
+	c := Config{Program: new(action.Program), Rotations: 4, MaxStates: 900, MaxMemory: 77 << 20}
 	r := &Result{Algorithm: "own", GivenLeader: true, Witness: &witness.Witness{Start: new(pb.Configuration)}}
 	r.Witness.Start.Particles = append(r.Witness.Start.Particles, nil, nil)
 	assert.Nil(t, c.Reproduce(r))

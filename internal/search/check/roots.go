@@ -63,7 +63,7 @@ func (s *search) addRoots(b bounds) outcome {
 	}
 	state, totals := make([]uint32, w.N()), make([]int64, len(w.Counts))
 	for digits, carry := make([]int, w.N()), false; !carry; {
-		if limit := s.exceeds(b, s.count()); limit != "" {
+		if limit := s.exceeds(b); limit != "" {
 			return outcome{limit: limit}
 		}
 		clear(totals)

@@ -119,7 +119,7 @@ func (s *search) explore(b bounds) (out outcome) {
 			s.report(s.count() - reported)
 			reported = s.count()
 		}
-		if limit := s.exceeds(b, v); limit != "" && out.limit == "" {
+		if limit := s.exceeds(b); limit != "" && out.limit == "" {
 			return outcome{limit: limit}
 		}
 		if ends := s.expand(uint32(v)); ends && !s.endsWell() || !s.testGoals() {
@@ -135,10 +135,10 @@ func (s *search) explore(b bounds) (out outcome) {
 	return out
 }
 
-// exceeds returns the limit that the search has reached, if any, at the given step of some loop.
-func (s *search) exceeds(b bounds, step int) Limit {
+// exceeds returns the limit that the search has reached, if any.
+func (s *search) exceeds(b bounds) Limit {
 	switch {
-	case step%256 == 0 && b.over():
+	case b.over():
 		return Time
 	case s.drift.far:
 		return drifted

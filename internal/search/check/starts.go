@@ -109,9 +109,6 @@ func withRoles(starts []*start, roles []action.Role) (list []*start) {
 			list = append(list, &start{shape: s.shape, roles: cast, objects: s.objects, led: s.led})
 		}
 	}
-	if list != nil {
-		list[len(list)-1].shapes = starts[len(starts)-1].shapes
-	}
 	return list
 }
 

@@ -53,7 +53,13 @@ func suited(p *action.Program) (names []string) {
 func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config run.Config, err error) {
 	r := rand.New(rand.NewPCG(action.Mix(c.Seed), action.Mix(number)))
 	var first error
-	for tries, particles := 0, 0; tries < 1000 && particles < 100*c.N+20_000; tries++ {
+	for tries, particles, most := 0, 0, c.N; tries < 1000; tries++ {
+		if particles >= 100*c.N+20_000 { // enough time spent on large ones
+			if n != 0 || c.Input != nil {
+				break
+			}
+			most = min(c.N, 8)
+		}
 		// Seeds of 48 bits seldom repeat, and are exact in any JSON reader.
 		k = Case{Engine: c.Engine, Seed: r.Uint64() >> 16, N: n, Adversaries: c.Adversaries}
 		if c.Input != nil {
@@ -61,7 +67,7 @@ func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config
 		} else {
 			k.Shape = c.Shapes[r.IntN(len(c.Shapes))]
 			if n == 0 {
-				k.N = drawSize(r, c.N)
+				k.N = drawSize(r, most)
 			}
 			if !run.IsGraph(k.Shape) {
 				k.Holes = [...]float64{0, 0, 0.1, 0.3}[r.IntN(4)]

@@ -70,6 +70,9 @@ type Result struct {
 	// Diverged counts the relaxed runs with an action that the model would not take.
 	Diverged uint64 `json:"diverged"`
 	Actions  uint64 `json:"actions"`
+	// These are the sizes that were run. An algorithm may refuse most that are drawn.
+	Smallest int `json:"smallest_n"`
+	Largest  int `json:"largest_n"`
 	// These count the failures by check, and the runs by adversary and by shape.
 	Checks      map[string]uint64 `json:"failed_checks"`
 	Adversaries map[string]uint64 `json:"adversaries"`
@@ -78,6 +81,8 @@ type Result struct {
 	Warnings    []string          `json:"warnings,omitempty"`
 
 	First *Failure `json:"-"`
+
+	firstCase Case
 }
 
 // Failure is a run that failed.
@@ -133,8 +138,12 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	}
 	if r.First != nil {
 		c.shrink(ctx, r.First)
+	} else if err == nil && ctx.Err() != nil { // a run that hangs has not been passed on
+		err = run.Blame(ctx, c.Program.Watch.Settle())
 	}
-	err = cmp.Or(err, context.Cause(ctx))
+	if err = cmp.Or(err, context.Cause(ctx)); err == nil {
+		r.failMemo(c.Program.Memo.Check())
+	}
 	r.OK, r.Warnings = err == nil && r.Failures == 0, c.Program.Watch.Warnings()
 	return r, err
 }
@@ -175,7 +184,23 @@ func (c *Config) complete(ctx context.Context) error {
 	return nil
 }
 
+// failMemo notes that an action of the first runs, if v is not nil, has come out otherwise since.
+func (r *Result) failMemo(v *pb.Violation) {
+	if v == nil {
+		return
+	}
+	if r.First == nil {
+		r.First, r.Failures = &Failure{Run: 1, Case: r.firstCase}, 1
+		r.Checks[v.Check]++
+	}
+	r.First.Violation, r.First.Witness = *observer.NewViolation(v, r.First.Case.Seed), nil
+}
+
 func (r *Result) add(a attempt) {
+	if r.Runs == 0 {
+		r.firstCase, r.Smallest = a.Case, a.N
+	}
+	r.Smallest, r.Largest = min(r.Smallest, a.N), max(r.Largest, a.N)
 	r.Runs, r.Actions = r.Runs+1, r.Actions+a.actions
 	r.Shapes[cmp.Or(a.Shape, "input")]++
 	for _, spec := range a.Adversaries {

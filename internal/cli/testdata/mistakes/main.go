@@ -3,13 +3,16 @@
 package main
 
 import (
+	"errors"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"sync/atomic"
 	"time"
 
 	"github.com/amoebot-emu/amoebot/cmd/amoebot/app"
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -136,17 +139,49 @@ func main() {
 		}},
 		{Name: "sleeps", Act: func(self) { time.Sleep(time.Hour) }},                             // sleeps
 		{Name: "slow-goal", Act: halt, Goals: goal("g", func(system) *violation { select {} })}, // slow-goal
+		{Name: "slow", Act: func(p self) {
+			time.Sleep(100 * time.Millisecond)
+			*p.Memory()++
+		}},
+		{Name: "exits", Act: func(self) { runtime.Goexit() }}, // exits
+		{Name: "threshold", Act: keeps(func() uint8 { return uint8(min(counter.Add(1)/11, 1)) })},
+		{Name: "limit", Act: halt, Goals: goal("limit", func(system) *violation { return particle.Violated(nil, "wrong") })},
+		{Name: "inner-leader", Act: halt, Accepts: leaderInside, Goals: goal("g", func(system) *violation { return particle.Violated(nil, "wrong") })},
 		{Name: "walks", Act: walk, Accepts: alone},
 		{Name: "versioned", Act: versioned},
 	} {
 		algorithms = append(algorithms, particle.Define(r))
 	}
-	app.Main(algorithms...)
+	late := rules{Name: "late-rand", Act: keeps(func() uint8 { return uint8(rand.IntN(2)) })}
+	// Its particles never halt by themselves; only the broadcast halts them.
+	halted := marks
+	halted.Name, halted.Goals = "halted", goal("g", func(s system) *violation {
+		if !s.Halted(0) {
+			return particle.Violated(nil, "it has not halted")
+		}
+		return nil
+	})
+	app.Main(append(algorithms, particle.Then(election.Algorithm, particle.Define(late)), particle.Define(halted))...)
 }
 
 func alone(s topology.Shape) error {
 	if len(s) > 1 {
 		return tooMany{}
+	}
+	return nil
+}
+
+func leaderInside(s topology.Shape) error {
+	for _, at := range s[1:] {
+		if _, adjacent := s[0].Head.DirTo(at.Head); !adjacent {
+			return errors.New("the leader must touch all")
+		}
+	}
+	if len(s) < 3 {
+		return errors.New("too few")
+	}
+	if _, adjacent := s[1].Head.DirTo(s[2].Head); adjacent {
+		return errors.New("no triangles")
 	}
 	return nil
 }
