@@ -184,3 +184,13 @@ func TestARunStopsForItsContextAndItsSinks(t *testing.T) {
 		assert.ErrorIs(t, err, stop)
 	}
 }
+
+func TestAnEndlessRunThatRestsInItsLastRoundMustMeetItsGoals(t *testing.T) {
+	never := particle.Define(rules{Name: "never", Ending: particle.Endless, Act: func(p self) { *p.Memory() = 1 },
+		Goals: []particle.Goal[uint8, bool]{{Name: "g", Check: func(particle.System[uint8, bool]) *particle.Violation { return particle.Violated(nil, "no") }}}})
+	for _, engine := range run.Engines {
+		r := do(t, run.Config{Program: program(t, never), Shape: generate(t, "line", 3, 0, 0), Engine: engine, Rounds: 1})
+		require.Len(t, r.Violations, 1, engine)
+		assert.Equal(t, "g", r.Violations[0].Check)
+	}
+}

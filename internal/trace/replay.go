@@ -160,7 +160,6 @@ func (p *Replay) finish() {
 		p.CutOff()
 		return
 	}
-	// An endless run is cut off after its last action, even if that brings it to rest.
 	if p.Finish(); !p.Stopped() {
 		if i, wrong := p.order.atRest(); wrong != "" {
 			p.Fail("causality", []int{int(i)}, "%s", wrong)

@@ -84,15 +84,16 @@ func (v *variant) act(p self) {
 		if t.agent = &m.Agents[id]; t.Phase == absent {
 			continue
 		}
-		t.id, t.in, t.out = uint8(id), p.Theirs(t.Pred), p.Mine(t.Succ)
-		if t.in == (edge{}) && t.out == (edge{}) && !t.ready() {
+		in, out := p.Theirs(t.Pred), p.Mine(t.Succ)
+		t.id, t.in, t.out = uint8(id), in, out
+		if in == (edge{}) && out == (edge{}) && !t.ready() {
 			continue // as most agents are, most of the time
 		}
 		t.run()
-		if t.in != p.Theirs(t.Pred) {
+		if t.in != in {
 			p.SetTheirs(t.Pred, t.in)
 		}
-		if t.out != p.Mine(t.Succ) {
+		if t.out != out {
 			p.SetMine(t.Succ, t.out)
 		}
 	}

@@ -16,6 +16,12 @@ type Self struct {
 	Draws   uint64 // actions that have flipped coins or drawn
 	TailDir uint8  // local direction from head to tail, or NoTail
 	Leader  bool
+	Stop
+}
+
+// Stop says whether a particle acts no more. It is a struct of its own because Go
+// keeps one of up to four fields in registers, and Self is copied in every action.
+type Stop struct {
 	Halted  bool
 	Crashed bool // with Halted: a fault has stopped it
 }

@@ -78,8 +78,12 @@ func (f *Frame) move(s Step) {
 		f.Call.Next("Moved", f.Particle)
 		f.Program.Moved(f, Offsets{}, s)
 	}
+	inUse := Ports
+	if !f.Move.Grows() && f.Written>>6&(1<<6-1) == 0 { // the tail's slots are still as Shift has cleared them
+		inUse = 6
+	}
 	f.Written &^= 1<<Ports - 1
-	for bit := range Ports {
+	for bit := range inUse {
 		slot := f.Slot(bit)
 		if f.Program.Slot.clean(slot); !IsZero(slot) {
 			f.Written |= 1 << bit

@@ -88,10 +88,15 @@ func (o *Observer) check(s *model.Step) {
 	if len(o.Leaders) > 1 {
 		o.Fail("one-leader", o.Leaders, "particles %d and %d are both leaders", o.Leaders[0], o.Leaders[1])
 	}
-	o.checkAround(s.Particle, s.Frame)
-	if s.PassiveFrame != nil {
-		o.checkAround(s.Passive, s.PassiveFrame)
+	if w.Program.Candidate == nil && len(w.Program.Invariants) == 0 {
+		return
 	}
+	o.guarded(func() {
+		o.checkAround(s.Particle, s.Frame)
+		if s.PassiveFrame != nil {
+			o.checkAround(s.Passive, s.PassiveFrame)
+		}
+	})
 	if w.Program.Candidate != nil && o.Candidates == 0 && len(o.Leaders) == 0 {
 		o.Fail("candidate-remains", []int{s.Particle}, "particle %d, the last candidate, has withdrawn, and there is no leader", s.Particle)
 	}

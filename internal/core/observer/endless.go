@@ -34,7 +34,9 @@ func (o *Observer) endRound() {
 	o.roundAt = o.Actions
 	if o.endless() {
 		o.testGoals(o.Round)
-		o.Over = o.Round > 0 && o.Round == o.options.MaxRounds
+		// One that has just come to rest is left to Finish, which is stricter.
+		atRest := o.rounds.marks != nil && len(o.rounds.waiting) == 0
+		o.Over = o.Round > 0 && o.Round == o.options.MaxRounds && !atRest
 	}
 	if o.options.EachRound != nil && o.Err == nil {
 		o.Err = o.options.EachRound(o)

@@ -124,7 +124,9 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 		return
 	}
 	if limit := o.options.MaxRounds; limit != 0 && o.Round >= limit {
-		o.Fail("limit", nil, "the run has not ended after %d rounds", limit)
+		if o.Over = o.endless(); !o.Over {
+			o.Fail("limit", nil, "the run has not ended after %d rounds", limit)
+		}
 		return
 	}
 	if o.checkRepeats(); o.Violation != nil {
@@ -154,7 +156,7 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 			failed, o.World.State(failed), o.World.Program.Memory.Format(o.World.Memory(failed)), failure)
 		return
 	}
-	o.guarded(func() { o.check(s) })
+	o.check(s)
 	if o.Actions&(o.Actions-1) == 0 || halts && o.Halted == o.World.N() {
 		o.draw(s.Particle)
 	}

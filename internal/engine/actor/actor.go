@@ -91,7 +91,7 @@ func New(c *Config, s *pb.Spawn) *Actor {
 	p := c.Program
 	a := &Actor{
 		config: c, id: s.Id, seed: s.Seed, graph: s.Graph, since: none, priority: none,
-		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Halted: s.State.GetHalted(), Crashed: s.State.GetCrashed()},
+		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Stop: action.Stop{Halted: s.State.GetHalted(), Crashed: s.State.GetCrashed()}},
 		memory: action.Bytes(p.Memory.Size), slots: action.NewSlots(p, 2*ports),
 	}
 	copy(a.memory, s.State.GetMemory())
