@@ -104,7 +104,9 @@ func (k *checker) print(r checkReport) error {
 	}
 	var b bytes.Buffer
 	fmt.Fprintf(&b, "%s on model: %s in %.1f s\n", r.Algorithm, counted(r.States, "state"), r.Seconds)
-	printParams(func(label, format string, args ...any) { fmt.Fprintln(&b, " ", label, fmt.Sprintf(format, args...)) }, k.config.Program)
+	if params := paramsOf(k.config.Program); params != "" {
+		fmt.Fprintln(&b, "  with", params)
+	}
 	for _, size := range r.Sizes {
 		fmt.Fprintln(&b, " ", size)
 	}

@@ -85,8 +85,8 @@ func TestEveryCommandNamesAMistake(t *testing.T) {
 		"invariant": {2, statusFailed, "panic: invalid argument to IntN at @, in the invariant"},
 		"metric":    {2, statusFailed, "panic: oops at @, in the metric"},
 	} {
-		if strings.Contains(c.says, "@") {
-			c.says = strings.Replace(c.says, "@", lineOf(t, name), 1)
+		if before, after, placed := strings.Cut(c.says, "@"); placed {
+			c.says = before + lineOf(t, name) + after
 		}
 		for _, command := range everyCommand(c.n) {
 			status, output := inShell(t, t.TempDir(), "$A "+command+" "+name)

@@ -66,6 +66,11 @@ func Main(algorithms []particle.Algorithm) {
 	go func() {
 		<-signals
 		cancel(errInterrupted)
+		// timeout(1) sends one signal twice, to the process and to its group.
+		time.Sleep(100 * time.Millisecond)
+		for len(signals) > 0 {
+			<-signals
+		}
 		// A command may be stuck, say in writing to a pipe that nobody reads.
 		select {
 		case <-signals:

@@ -34,7 +34,9 @@ func (r *runner) printResult(result *run.Result) error {
 	}
 	w := result.World
 	fmt.Fprintf(&b, "%s on %s: %d particles, seed %d\n", result.Algorithm, result.Engine, result.N, result.Seed)
-	printParams(row, w.Program)
+	if params := paramsOf(w.Program); params != "" {
+		row("params", "%s", params)
+	}
 	if i := result.Leader; i != nil && w.Graph() {
 		row("leader", "particle %d", *i)
 	} else if i != nil {
@@ -104,11 +106,8 @@ func (r *runner) printResultAsJSON(result *run.Result) error {
 	return out.Flush()
 }
 
-func printParams(row func(label, format string, args ...any), p *action.Program) {
-	if len(p.Params) > 0 {
-		row("params", "%s", strings.Trim(fmt.Sprint(p.Params), "[]"))
-	}
-}
+// paramsOf lists the values of p's parameters; "" if it has none.
+func paramsOf(p *action.Program) string { return strings.Trim(fmt.Sprint(p.Params), "[]") }
 
 func describeViolation(v observer.Violation) string {
 	who := ""

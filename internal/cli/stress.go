@@ -167,7 +167,9 @@ func (s *stresser) print(r stressReport) error {
 	var b bytes.Buffer
 	row := func(label string, value any) { fmt.Fprintf(&b, "  %-12s %v\n", label, value) }
 	fmt.Fprintf(&b, "%s on %s, seed %d\n", r.Algorithm, r.Engine, r.Seed)
-	printParams(func(label, format string, args ...any) { row(label, fmt.Sprintf(format, args...)) }, s.config.Program)
+	if params := paramsOf(s.config.Program); params != "" {
+		row("params", params)
+	}
 	row("runs", fmt.Sprintf("%d, with %d actions, in %.1f s", r.Runs, r.Actions, r.Seconds))
 	row("particles", fmt.Sprintf("%d to %d", r.Smallest, r.Largest))
 	row("shapes", strings.Join(slices.Sorted(maps.Keys(r.Shapes)), ", "))

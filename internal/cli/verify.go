@@ -53,7 +53,9 @@ func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	var b bytes.Buffer
 	row := func(label string, value any) { fmt.Fprintf(&b, "  %-9s %v\n", label, value) }
 	fmt.Fprintf(&b, "%s on %s: %d particles, seed %d\n", v.Algorithm, v.Engine, v.N, v.Seed)
-	printParams(func(label, format string, args ...any) { row(label, fmt.Sprintf(format, args...)) }, p.World.Program)
+	if params := paramsOf(p.World.Program); params != "" {
+		row("params", params)
+	}
 	if v.Leader != nil {
 		row("leader", fmt.Sprint("particle ", *v.Leader))
 	}

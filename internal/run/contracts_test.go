@@ -251,10 +251,10 @@ func TestCoinsAreFairThoughAnOfferYieldsToAnOlderNeed(t *testing.T) {
 			Program: program(t, pushesBetweenTwoSigns), GivenLeader: true, Shape: besideAnExpanded, Seed: seed,
 			Engine: "sim", Adversaries: []string{"pause:p=0.5"},
 		})
-		switch coin := r.World.Memory(2)[0]; {
-		case coin == heads:
+		switch r.World.Memory(2)[0] {
+		case heads:
 			h++
-		case coin == tails:
+		case tails:
 			l++
 		default:
 			warned += float64(len(r.Warnings))

@@ -45,14 +45,6 @@ func (c *Config) SetUp(ctx context.Context, watch *guard.Watch, work func() erro
 	return false, err
 }
 
-// Blame returns why work under ctx was given up. hang may be nil.
-func Blame(ctx context.Context, hang error) error {
-	if hang == nil || errors.Is(ctx.Err(), context.Canceled) {
-		return errors.Join(context.Cause(ctx), hang)
-	}
-	return hang
-}
-
 // Generated returns c with a World on the named start of n particles. It takes
 // its time as SetUp does.
 func (c Config) Generated(ctx context.Context, name string, n int, holes float64) (Config, error) {

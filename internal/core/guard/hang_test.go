@@ -18,9 +18,9 @@ func here() string {
 
 func TestEachCallIsFoundAtItsOwnLine(t *testing.T) {
 	a, b, sites := new(Call), new(Call), make(chan string)
-	go a.Do("a", 0, func() { sites <- here(); <-t.Context().Done() })
+	go func() { _ = a.Do("a", 0, func() { sites <- here(); <-t.Context().Done() }) }()
 	ofA := <-sites
-	go b.Do("b", 1, func() { sites <- here(); <-t.Context().Done() })
+	go func() { _ = b.Do("b", 1, func() { sites <- here(); <-t.Context().Done() }) }()
 	ofB := <-sites
 	assert.Equal(t, []string{ofA, ofB}, []string{siteOf(a), siteOf(b)})
 }

@@ -50,20 +50,6 @@ func (a *Actor) useActivation() {
 	}
 }
 
-// takeFault takes the next turns while they are faults.
-func (a *Actor) takeFault(d *Desk) {
-	for len(a.turns) > 0 && (len(a.turns[0].Memory) > 0 || a.turns[0].Crash) {
-		turn := a.turns[0]
-		a.turns = a.turns[1:]
-		if turn.Crash {
-			a.crash(d)
-		} else {
-			copy(a.memory, turn.Memory)
-			a.logFault(d)
-		}
-	}
-}
-
 // luck returns that of the next action. It stays the same until that commits.
 func (a *Actor) luck() action.Luck {
 	if len(a.turns) > 0 {

@@ -4,7 +4,6 @@
 package actor
 
 import (
-	"bytes"
 	"math"
 
 	"github.com/amoebot-emu/amoebot/coordinator"
@@ -157,7 +156,7 @@ func (a *Actor) step(d *Desk) (more bool) {
 		}
 	}
 	a.admit()
-	a.takeFault(d)
+	a.takeFaults(d)
 	a.crashIfDue(d)
 	ready := a.plan(d)
 	for ready && (!a.acted || a.mayBurst(d)) {
@@ -282,24 +281,6 @@ func (a *Actor) committed(d *Desk) {
 		a.actions++
 		a.crashIfDue(d)
 	}
-}
-
-// crashIfDue is called where the particle has no action under way.
-func (a *Actor) crashIfDue(d *Desk) {
-	if a.config.Crashes != nil && !a.self.Halted && a.offer == nil && a.config.Crashes(a.id, a.actions) {
-		a.crash(d)
-	}
-}
-
-// crash stops the particle. Its actor goes on as a halted one does, which keeps its slots in view.
-func (a *Actor) crash(d *Desk) {
-	a.self.Halted, a.self.Crashed = true, true
-	d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: action.Crash, Particle: a.id}})
-	a.tellCoordinator(d, pb.Message_HALT, nil)
-}
-
-func (a *Actor) logFault(d *Desk) {
-	d.out.Log(&pb.Event{Fault: &pb.Fault{Kind: action.Corrupt, Particle: a.id, Memory: bytes.Clone(a.memory)}})
 }
 
 func (a *Actor) log(d *Desk, e *pb.Effect, final bool) {

@@ -20,7 +20,6 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
-	"github.com/amoebot-emu/amoebot/internal/search/witness"
 )
 
 // MaxN is the most particles that a search takes, far more than it can finish.
@@ -45,48 +44,6 @@ type Config struct {
 	Workers   int           // 0 for one a core
 	// Progress, if set, is called now and then, by one goroutine at a time.
 	Progress func(n int, states uint64)
-}
-
-// Result is what a search has covered and found. Its JSON keys are a promise;
-// docs/finding-bugs.md lists them.
-type Result struct {
-	Algorithm   string         `json:"algorithm"`
-	GivenLeader bool           `json:"given_leader"`
-	Params      map[string]any `json:"params"`
-	N           int            `json:"n"`
-	OK          bool           `json:"ok"`
-	Complete    bool           `json:"complete"`
-	// AllRotations is false if fewer were asked for than a size has.
-	AllRotations bool                 `json:"all_rotations"`
-	Stopped      Limit                `json:"stopped,omitempty"`
-	Shapes       int                  `json:"shapes"`
-	States       uint64               `json:"states"`
-	Sizes        []*Size              `json:"sizes"`
-	Violations   []observer.Violation `json:"violations"`
-	// Shortest means that no start of the same size fails after fewer actions.
-	Shortest bool     `json:"shortest,omitempty"`
-	Seconds  float64  `json:"seconds"`
-	Warnings []string `json:"warnings,omitempty"`
-
-	// Witness is nil for a failure that would not come again.
-	Witness *witness.Witness `json:"-"`
-}
-
-// Size is the coverage of the shapes with N particles, of which Expanded start so.
-type Size struct {
-	N        int `json:"n"`
-	Expanded int `json:"expanded"`
-	// Wall means that they stand on a straight wall of objects.
-	Wall bool `json:"wall,omitempty"`
-	// Shapes counts, up to translation, those that the algorithm accepts.
-	Shapes  int `json:"shapes"`
-	Refused int `json:"refused"`
-	// Covered is how many are searched in full, under all the rotations asked for.
-	Covered int `json:"covered"`
-	// Every shape is searched in full under the first Rotations of AllRotations choices.
-	Rotations    uint64 `json:"rotations"`
-	AllRotations uint64 `json:"of_rotations"`
-	States       uint64 `json:"states"`
 }
 
 type checker struct {
@@ -154,21 +111,6 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	return r, err
 }
 
-// kinds yields the sizes to search, in order.
-func (c *checker) kinds(yield func(*Size) bool) {
-	p := c.Program
-	walls := map[action.Objects][]bool{action.NoObjects: {false}, action.AcceptsObjects: {false, true}, action.NeedsObjects: {true}}[p.Objects]
-	for n := 1; n <= c.N; n++ {
-		for expanded := 0; expanded == 0 || expanded <= n && p.ExpandedStart; expanded++ {
-			for _, wall := range walls {
-				if !yield(&Size{N: n, Expanded: expanded, Wall: wall, AllRotations: uint64(choices(n))}) {
-					return
-				}
-			}
-		}
-	}
-}
-
 func (c *checker) sizes(ctx context.Context) error {
 	for size := range c.kinds {
 		starts, err := c.starts(ctx, size)
@@ -189,35 +131,6 @@ func (c *checker) sizes(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// starts returns those that the algorithm accepts. An error is a panic in its Accepts.
-func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err error) {
-	for shape := range shapes(size.N, size.Expanded) {
-		if ctx.Err() != nil {
-			break
-		}
-		list := startsOn(shape, c.GivenLeader, size.Wall)
-		if list == nil {
-			continue
-		}
-		images := list[len(list)-1].shapes
-		var accepted []*start
-		for _, s := range list { // each has another particle first, which Accepts may ask about
-			if refusal := c.Program.Refusal(s.shape); run.Failure(refusal) != nil {
-				return nil, refusal
-			} else if refusal == nil {
-				accepted = append(accepted, s)
-			}
-		}
-		if accepted = withRoles(accepted, c.Program.Roles); accepted == nil {
-			size.Refused += images
-			continue
-		}
-		accepted[len(accepted)-1].shapes = images
-		size.Shapes, all = size.Shapes+images, append(all, accepted...)
-	}
-	return all, nil
 }
 
 // job is one search.
