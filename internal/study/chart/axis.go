@@ -28,6 +28,14 @@ func setUp(a *plot.Axis, log, fromZero bool) {
 	a.Max, a.Tick.Marker = a.Max+(a.Max-a.Min)*0.04, plot.TickerFunc(linearTicks)
 }
 
+func setCategories(a *plot.Axis, names []string) {
+	var ticks plot.ConstantTicks
+	for i, name := range names {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
+	}
+	a.Min, a.Max, a.Tick.Marker = -0.5, float64(len(names))-0.5, ticks
+}
+
 func label(v float64) string { return strconv.FormatFloat(v, 'g', 7, 64) }
 
 // logTicks labels 1, 2 and 5 in each decade, or only 1 if there are many. The

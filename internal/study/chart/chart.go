@@ -1,11 +1,13 @@
-// Package chart draws the plots of sweeps and of the report, all in one style.
+// Package chart draws the plots of sweeps, series and the report, all in one style.
 package chart
 
 import (
+	"fmt"
 	"image/color"
-	"io"
 	"math"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -19,11 +21,22 @@ import (
 // Formats are the file formats that a chart can take.
 var Formats = []string{"svg", "pdf", "png"}
 
+// FormatOf returns the format that a file's name asks for.
+func FormatOf(name string) (string, error) {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))
+	if !slices.Contains(Formats, format) {
+		return "", fmt.Errorf("%s must end in one of .%s", name, strings.Join(Formats, ", ."))
+	}
+	return format, nil
+}
+
 // Chart is one plot. Points that an axis cannot show, such as NaN, are left out.
 type Chart struct {
 	Title, X, Y string
 	LogX, LogY  bool
-	Series      []Series
+	// Categories, if set, name the places 0, 1, … of the x axis.
+	Categories []string
+	Series     []Series
 }
 
 // Style is how a series is drawn.
@@ -36,7 +49,7 @@ const (
 	Reference              // a dashed line, for what is computed and not measured
 )
 
-// Series is one entry of the legend.
+// Series is one entry of the legend. A chart's only series needs no name.
 type Series struct {
 	Name   string
 	Style  Style
@@ -86,63 +99,46 @@ var (
 	dashes  = [][]vg.Length{{6, 3}, {1.5, 2.5}, {8, 3, 1.5, 3}}
 )
 
-const (
-	width, height = 560, 330
-	margin        = 10
-	legendRow     = 15
-)
-
 func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
-// Write draws the chart in one of the Formats.
-func (c Chart) Write(w io.Writer, format string) error {
+// build returns the plot, and a legend for each of two columns.
+func (c Chart) build() (*plot.Plot, [2]plot.Legend) {
 	p := plot.New()
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = c.Title, sans(12), 8
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{228}, color.Gray{228}
 	p.Add(grid)
-	// The legend has two columns below the axes, where it can hide no data.
 	legends := [2]plot.Legend{plot.NewLegend(), plot.NewLegend()}
-	rows, measured, computed := (len(c.Series)+1)/2, 0, 0
+	rows, measured, computed := c.legendRows(), 0, 0
 	for i, s := range c.Series {
 		line := draw.LineStyle{Color: color.Gray{50}, Width: 1, Dashes: dashes[computed%len(dashes)]}
-		mark := draw.GlyphStyle{Color: colours[measured%len(colours)], Radius: 2.5, Shape: marks[measured%len(marks)]}
+		// When the colours come round again, they get other marks.
+		shape := marks[(measured+measured/len(colours))%len(marks)]
+		mark := draw.GlyphStyle{Color: colours[measured%len(colours)], Radius: 2.5, Shape: shape}
 		if s.Style == Reference {
 			computed++
 		} else {
 			line, measured = draw.LineStyle{Color: mark.Color, Width: 1.5}, measured+1
 		}
-		legends[i/rows].Add(s.Name, c.add(p, s, line, mark)...)
+		if thumbs := c.add(p, s, line, mark); rows > 0 {
+			legends[i/rows].Add(s.Name, thumbs...)
+		}
 	}
 	setUp(&p.X, c.LogX, false)
 	setUp(&p.Y, c.LogY, true)
+	if c.Categories != nil {
+		setCategories(&p.X, c.Categories)
+	}
+	return p, legends
+}
 
-	below := vg.Length(rows*legendRow + margin)
-	canvas, err := draw.NewFormattedCanvas(width, height+below, format)
-	if err != nil {
-		return err
+func (c Chart) legendRows() int {
+	if len(c.Series) == 1 && c.Series[0].Name == "" {
+		return 0
 	}
-	page := draw.New(canvas)
-	page.SetColor(color.White)
-	page.Fill(page.Path())
-	area := draw.Crop(page, 3*margin, -2*margin, below+3*margin, -margin)
-	p.Draw(area)
-	// The library makes room for an axis label as if the scale were linear, which
-	// squeezes a logarithmic plot, so the labels are drawn here.
-	middle, style := p.DataCanvas(area), p.Title.TextStyle
-	style.Font = sans(11)
-	page.FillText(style, vg.Point{X: middle.Center().X, Y: area.Min.Y - margin/2}, c.X)
-	style.Rotation = math.Pi / 2
-	page.FillText(style, vg.Point{X: margin, Y: middle.Center().Y}, c.Y)
-	for i := range legends {
-		l := &legends[i]
-		l.Top, l.Left, l.TextStyle.Font, l.Padding, l.ThumbnailWidth = true, true, sans(10), 4, 24
-		l.Draw(draw.Crop(page, 5*margin+vg.Length(i)*(width/2-3*margin), 0, 0, -height))
-	}
-	_, err = canvas.WriteTo(w)
-	return err
+	return (len(c.Series) + 1) / 2
 }
 
 // add draws a series, and returns its part of the legend.
