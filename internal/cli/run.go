@@ -49,6 +49,7 @@ type runPart struct {
 var runParts = []func(*runner) runPart{
 	metricsPart,
 	natsPart,
+	seriesPart,
 	svgPart,
 	tracePart,
 	watchPart,
