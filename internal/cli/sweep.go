@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -25,19 +22,22 @@ type sweeper struct {
 	plan   sweep.Plan
 	start  sweep.Start
 	config run.Config
+	params *[]string
 
-	atomicity, csv, plot, x, y string
-	json                       bool
+	atomicity, csv, plot, plotFormat, x, y string
+	json                                   bool
 }
 
 func sweepCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep ALGORITHM",
-		Short: "Run sizes × seeds on all cores, to CSV and a plot",
-		Long: "Run an algorithm many times at each size, and fit an exponent to its growth.\n" +
+		Short: "Run sizes × parameters × seeds on all cores, to CSV and a plot",
+		Long: "Run an algorithm many times at each size and each combination of its parameters.\n" +
+			"Fit an exponent to its growth, or plot it against a parameter.\n" +
 			"It also takes the synchronous algorithms. Failed runs are counted and written, but not fitted.",
 		Example: "  amoebot sweep election -n 100,1000 --runs 20 --csv election.csv --plot election.svg\n" +
 			"  amoebot sweep line --given-leader --shape hexagon -n 50,100,200,400\n" +
+			"  amoebot sweep compression -n 100 --param lambda=1,2,3,4,6 --rounds 20000 --runs 2 --plot lambda.svg\n" +
 			"  amoebot sweep sync-whp --shape cycle -n 100,1000,10000 --runs 1000 --y phases",
 		Args: cobra.ExactArgs(1),
 	}
@@ -45,10 +45,13 @@ func sweepCommand(c *cli) *cobra.Command {
 	flags.SortFlags = false
 	s := &sweeper{cli: c, flags: flags}
 	flags.IntSliceVarP(&s.plan.Sizes, "particles", "n", []int{50, 100, 200, 400}, "the sizes")
-	flags.IntVar(&s.plan.Runs, "runs", 20, "the runs of each size")
-	flags.StringVar(&s.start.Shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; see \"amoebot list\"")
+	flags.IntVar(&s.plan.Runs, "runs", 20, "the runs of each size and combination of parameters")
+	flags.StringVar(&s.start.Shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; \"amoebot list\" shows them, and the algorithms with another default")
 	flags.Float64Var(&s.start.Holes, "holes", 0, "the probability that a node of the shape is a hole")
 	seed := seedFlag(flags)
+	s.params = paramFlag(flags)
+	flags.Lookup("param").Usage = "`NAME=V1,V2,…` of one of the algorithm's parameters, from \"amoebot list\"; may be repeated, for all combinations"
+	roundsFlag(flags, &s.config.Rounds, fmt.Sprint(run.DefaultRounds))
 	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats (on an embedded server)")
 	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
@@ -58,8 +61,8 @@ func sweepCommand(c *cli) *cobra.Command {
 	flags.IntVar(&s.plan.Workers, "workers", 0, "how many runs go at once (default one on each core)")
 	flags.StringVar(&s.csv, "csv", "", "write a row for each run to `FILE`; - is standard output, in place of the summary")
 	flags.StringVar(&s.plot, "plot", "", "draw the summary in `FILE`.svg, .pdf or .png")
-	flags.StringVar(&s.y, "y", "", "the `COLUMN` to summarise (default work if particles move, else rounds)")
-	flags.StringVar(&s.x, "x", "", "the `COLUMN` to fit against (default boundary_max for an election's rounds, else n)")
+	flags.StringVar(&s.y, "y", "", "the `COLUMN` to summarise (default an endless algorithm's first metric, work if particles move, else rounds)")
+	flags.StringVar(&s.x, "x", "", "the `COLUMN` or parameter to plot against (default a parameter if only that varies, boundary_max for an election's rounds, else n)")
 	flags.BoolVar(&s.json, "json", false, "print the summary as one JSON object")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s.plan.Seed = seed()
@@ -72,7 +75,7 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 	if s.hides(name) {
 		s.warn(name + " is this program's own algorithm, and not the synchronous one of that name")
 	} else if a := synchronous.Find(name); a != nil {
-		for _, flag := range []string{"engine", "given-leader", "adversary", "atomicity", "timeout", "max-actions"} {
+		for _, flag := range []string{"engine", "given-leader", "adversary", "atomicity", "timeout", "max-actions", "param", "rounds"} {
 			if s.flags.Changed(flag) {
 				return subject, usage("--%s cannot go with %s, which is synchronous and runs on no engine", flag, name)
 			}
@@ -85,27 +88,35 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 		}
 		return subject, err
 	}
-	s.config.Relaxed, err = parseAtomicity(s.atomicity)
-	return sweep.Particles(s.config, s.start), err
+	if s.config.Relaxed, err = parseAtomicity(s.atomicity); err != nil {
+		return subject, err
+	}
+	grid, err := sweep.NewGrid(s.config.Program, *s.params...)
+	if err != nil {
+		return subject, err
+	}
+	if !s.flags.Changed("shape") {
+		s.start.Shape = s.config.DefaultShape()
+	}
+	return sweep.OverGrid(s.config, s.start, grid), nil
 }
 
-func (s *sweeper) plotFormat() string {
-	return strings.ToLower(strings.TrimPrefix(filepath.Ext(s.plot), "."))
-}
-
-func (s *sweeper) validate(subject sweep.Subject) error {
-	if err := s.plan.Validate(); err != nil {
+func (s *sweeper) validate(subject sweep.Subject) (err error) {
+	if err := s.plan.Validate(subject); err != nil {
 		return err
+	}
+	if s.plot != "" {
+		if s.plotFormat, err = chart.FormatOf(s.plot); err != nil {
+			return usage("--plot %w", err)
+		}
 	}
 	switch {
 	case s.config.Timeout < 0:
 		return usage("--timeout %v is negative", s.config.Timeout)
-	case s.plot != "" && !slices.Contains(chart.Formats, s.plotFormat()):
-		return usage("--plot %s must end in one of .%s", s.plot, strings.Join(chart.Formats, ", ."))
 	case s.csv == "-" && s.json:
 		return usage("--json cannot go with --csv -: both write to standard output")
 	}
-	if err := subject.CheckColumns(s.x, s.y); err != nil {
+	if s.x, s.y, err = subject.FindColumns(s.x, s.y); err != nil {
 		return err
 	}
 	if s.csv == "-" {
@@ -125,7 +136,7 @@ func (s *sweeper) execute(ctx context.Context, name string) error {
 	if err := s.validate(subject); err != nil {
 		return err
 	}
-	bar := s.newProgress(int64(len(s.plan.Sizes) * s.plan.Runs))
+	bar := s.newProgress(int64(len(s.plan.Sizes) * subject.Grid.Settings() * s.plan.Runs))
 	s.plan.Progress = func(done, total int) {
 		bar.set(int64(done), func() string { return fmt.Sprintf("%d of %d runs", done, total) })
 	}
@@ -155,7 +166,7 @@ func (s *sweeper) write(t *sweep.Table, complete bool) (err error) {
 		err = createWith(s.csv, t.WriteCSV)
 	}
 	if s.plot != "" {
-		err = errors.Join(err, createWith(s.plot, func(w io.Writer) error { return t.Chart(summary.X, summary.Y).Write(w, s.plotFormat()) }))
+		err = errors.Join(err, createWith(s.plot, func(w io.Writer) error { return t.Chart(summary.X, summary.Y).Write(w, s.plotFormat) }))
 	}
 	if s.json {
 		return errors.Join(err, s.printJSON(summary))

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -38,19 +40,52 @@ func valueIf(present bool, v float64) float64 {
 	return v
 }
 
+// valueOf returns a count, or no value.
+func valueOf(count *uint64) float64 {
+	if count == nil {
+		return math.NaN()
+	}
+	return float64(*count)
+}
+
 // Particles returns the subject whose runs are like c, but for start and seed.
 func Particles(c run.Config, start Start) Subject {
+	grid, _ := NewGrid(c.Program) // only a spec can be wrong
+	return OverGrid(c, start, grid)
+}
+
+// OverGrid is Particles for each setting of a grid of c's parameters.
+func OverGrid(c run.Config, start Start, grid Grid) Subject {
 	s := Subject{
-		Algorithm: c.Program.Name, Engine: c.Engine, Shape: start.Shape,
+		Algorithm: c.Program.Name, Engine: c.Engine, Shape: start.Shape, Grid: grid,
 		Columns: []string{"boundary_max", "rounds", "actions", "work", "messages", "seconds"},
-		relaxed: c.Relaxed, graph: start.Graph(),
+		relaxed: c.Relaxed, graph: start.Graph(), adversaries: c.Adversaries, harmed: slices.ContainsFunc(c.Adversaries, adversary.Harms),
 	}
 	metrics := c.Program.Metrics
 	for _, m := range metrics {
-		s.Columns = append(s.Columns, "metric_"+m.Name)
+		s.Columns = append(s.Columns, metricPrefix+m.Name)
 	}
-	s.check = func(ctx context.Context, n, atOnce int) (err error) {
+	p := c.Program
+	if c.GivenLeader && p.Given != nil {
+		p = p.Given // it lacks the election's goals and metrics
+	}
+	if p.Ending == action.Endless {
+		s.rounds, s.settles = cmp.Or(c.Rounds, run.DefaultRounds), len(p.Goals) > 0
+	}
+	if len(p.Metrics) > 0 {
+		s.firstMetric = metricPrefix + p.Metrics[0].Name
+	}
+	if s.settles {
+		s.Columns, s.late = append(s.Columns, "stable_since"), s.late+1
+	}
+	if s.harmed {
+		s.Columns, s.late = append(s.Columns, "faults"), s.late+1
+	}
+	s.check = func(ctx context.Context, n, setting, atOnce int) (err error) {
 		c := c
+		if c.Program, err = c.Program.Bind(grid.specs(setting)...); err != nil {
+			return run.Bad(err)
+		}
 		// Whether the algorithm accepts a shape can depend on the seed, so each run asks for itself.
 		c.Program = c.Program.With(func(p *action.Program) { p.Accepts = nil })
 		if err := c.Fits(min(n, topology.MaxParticles), atOnce); err != nil {
@@ -66,6 +101,9 @@ func Particles(c run.Config, start Start) Subject {
 	s.measure = func(ctx context.Context, row *Row) (err error) {
 		c := c
 		c.Seed = row.Seed
+		if c.Program, err = c.Program.Bind(grid.specs(row.Setting)...); err != nil {
+			return err
+		}
 		if c, err = c.Generated(ctx, start.Shape, row.N, start.Holes); err != nil {
 			row.Check, row.Message, row.Values = Refused, err.Error(), slices.Repeat([]float64{math.NaN()}, len(s.Columns))
 			switch {
@@ -80,23 +118,33 @@ func Particles(c run.Config, start Start) Subject {
 		if err != nil {
 			return err
 		}
-		if !r.OK {
-			row.Check, row.Message = r.Violations[0].Check, r.Violations[0].Message
-		}
-		row.Warnings = r.Warnings
-		rounds := math.NaN()
-		if r.Rounds != nil {
-			rounds = float64(*r.Rounds)
-		}
-		row.Values = []float64{valueIf(!start.Graph(), float64(r.BoundaryMax)), rounds,
-			float64(r.Actions), float64(r.Work), float64(r.Messages), math.Round(r.Seconds*1e6) / 1e6}
-		for _, m := range metrics {
-			v, measured := r.Metrics[m.Name]
-			row.Values = append(row.Values, valueIf(measured, v))
-		}
+		s.fill(row, r, metrics)
 		return nil
 	}
 	return s
+}
+
+// fill completes the row of a run of particles.
+func (s Subject) fill(row *Row, r *run.Result, metrics []action.Metric) {
+	if !r.OK {
+		row.Check, row.Message = r.Violations[0].Check, r.Violations[0].Message
+	}
+	if r.Unmet != nil {
+		row.Unmet = r.Unmet.Check
+	}
+	row.Warnings, row.Diverged = r.Warnings, r.Diverged != nil
+	row.Values = []float64{valueIf(!s.graph, float64(r.BoundaryMax)), valueOf(r.Rounds),
+		float64(r.Actions), float64(r.Work), float64(r.Messages), math.Round(r.Seconds*1e6) / 1e6}
+	for _, m := range metrics {
+		v, measured := r.Metrics[m.Name]
+		row.Values = append(row.Values, valueIf(measured, v))
+	}
+	if s.settles {
+		row.Values = append(row.Values, valueOf(r.StableSince))
+	}
+	if s.harmed {
+		row.Values = append(row.Values, float64(r.Faults))
+	}
 }
 
 // Synchronous returns the subject that runs a on all boundary cycles of a shape.
@@ -106,7 +154,7 @@ func Synchronous(a *synchronous.Algorithm, start Start) Subject {
 		Algorithm: a.Name, Engine: "synchronous", Shape: start.Shape,
 		Columns:     []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
 		synchronous: true, graph: start.Graph(),
-		check: func(_ context.Context, n, _ int) error {
+		check: func(_ context.Context, n, _, _ int) error {
 			shape, _, err := start.generate(n, 0)
 			if err == nil && (start.Shape == "path" || slices.ContainsFunc(shape, topology.Place.Expanded)) {
 				err = run.Bad(fmt.Errorf("%s needs the boundary cycles of contracted particles, or --shape cycle; %s has none", a.Name, start.Shape))

@@ -11,45 +11,82 @@ import (
 
 // Summary is the figures of a table. docs/measuring.md lists its JSON keys.
 type Summary struct {
-	Algorithm    string        `json:"algorithm"`
-	Engine       string        `json:"engine"`
-	Shape        string        `json:"shape"`
-	Seed         uint64        `json:"seed"`
-	Complete     bool          `json:"complete"`
-	Runs         int           `json:"runs"`
-	Failures     int           `json:"failures"`
-	X            string        `json:"x"`
-	Y            string        `json:"y"`
-	Sizes        []SizeSummary `json:"sizes"`
-	Exponent     Figure        `json:"exponent"`
-	ExponentLow  Figure        `json:"exponent_low"`
-	ExponentHigh Figure        `json:"exponent_high"`
+	Algorithm string        `json:"algorithm"`
+	Engine    string        `json:"engine"`
+	Shape     string        `json:"shape"`
+	Seed      uint64        `json:"seed"`
+	Complete  bool          `json:"complete"`
+	Runs      int           `json:"runs"`
+	Failures  int           `json:"failures"`
+	X         string        `json:"x"`
+	Y         string        `json:"y"`
+	Sizes     []SizeSummary `json:"sizes"`
+	// Growth is missing where there are several settings, which have Fits instead.
+	Growth
+	Fits         []SettingFit  `json:"fits,omitempty"`
 	FailedChecks []FailedCheck `json:"failed_checks"`
 	// Warnings has each warning of the runs once.
 	Warnings []string `json:"warnings,omitempty"`
+
+	Params      map[string][]any `json:"params,omitempty"`
+	Rounds      uint64           `json:"rounds,omitempty"` // of an endless algorithm
+	Adversaries []string         `json:"adversaries,omitempty"`
+	Relaxed     bool             `json:"relaxed,omitempty"`
+	Coverage
+
+	// Varied names the parameters with several values, and XIsParam says whether X is a parameter's column.
+	Varied   []string `json:"-"`
+	XIsParam bool     `json:"-"`
+	// Conditions say in words what the runs share, and Notes what Coverage counts.
+	Conditions []string `json:"-"`
+	Notes      []string `json:"-"`
 }
 
-// SizeSummary is the mean of x and the spread of y at one size.
+// Growth is a fitted exponent with its interval.
+type Growth struct {
+	Exponent     Figure `json:"exponent"`
+	ExponentLow  Figure `json:"exponent_low"`
+	ExponentHigh Figure `json:"exponent_high"`
+	// NoExponent says why there is none.
+	NoExponent string `json:"no_exponent,omitempty"`
+}
+
+func noGrowth(why string) Growth {
+	none := Figure(math.NaN())
+	return Growth{none, none, none, why}
+}
+
+// SettingFit is the growth at one setting.
+type SettingFit struct {
+	Name   string         `json:"-"`
+	Params map[string]any `json:"params"`
+	Growth
+}
+
+// SizeSummary is the mean of x and the spread of y at one size and setting.
 type SizeSummary struct {
-	N        int    `json:"n"`
-	Runs     int    `json:"runs"`
-	Failures int    `json:"failures"`
-	X        Figure `json:"x"`
-	Mean     Figure `json:"mean"`
-	Min      Figure `json:"min"`
-	Q10      Figure `json:"q10"`
-	Median   Figure `json:"median"`
-	Q90      Figure `json:"q90"`
-	Max      Figure `json:"max"`
+	N        int            `json:"n"`
+	Params   map[string]any `json:"params,omitempty"`
+	Runs     int            `json:"runs"`
+	Failures int            `json:"failures"`
+	X        Figure         `json:"x"`
+	Mean     Figure         `json:"mean"`
+	Min      Figure         `json:"min"`
+	Q10      Figure         `json:"q10"`
+	Median   Figure         `json:"median"`
+	Q90      Figure         `json:"q90"`
+	Max      Figure         `json:"max"`
+	Coverage
 }
 
-// FailedCheck is the runs that failed one check, with the first as an example.
+// FailedCheck is the runs of one setting that failed one check, with the first as an example.
 type FailedCheck struct {
-	Check   string `json:"check"`
-	Runs    int    `json:"runs"`
-	N       int    `json:"n"`
-	Seed    uint64 `json:"seed"`
-	Message string `json:"message"`
+	Check   string         `json:"check"`
+	Runs    int            `json:"runs"`
+	N       int            `json:"n"`
+	Params  map[string]any `json:"params,omitempty"`
+	Seed    uint64         `json:"seed"`
+	Message string         `json:"message"`
 }
 
 // Figure is a number that the data may not give.
@@ -80,34 +117,58 @@ func (f Figure) String() string {
 // complete says whether all the planned runs were made.
 func (t *Table) Summarise(x, y string, complete bool) *Summary {
 	x, y = t.chooseColumns(x, y)
-	none := Figure(math.NaN())
 	out := &Summary{
 		Algorithm: t.Algorithm, Engine: t.Engine, Shape: t.Shape, Seed: t.Seed, Complete: complete, Runs: len(t.Rows),
-		X: x, Y: y, Exponent: none, ExponentLow: none, ExponentHigh: none, FailedChecks: []FailedCheck{},
+		X: x, Y: y, Growth: noGrowth("each combination of parameters has its own"), FailedChecks: []FailedCheck{},
+		Params: map[string][]any{}, Rounds: t.rounds, Adversaries: t.adversaries, Relaxed: t.relaxed, Coverage: t.coverage(t.Rows, x, y),
+		Varied: t.Grid.varied(), XIsParam: t.Grid.column(x) >= 0, Conditions: t.conditions(), Notes: t.notes(x, y),
 	}
-	sizes := t.BySize(x, y)
-	for _, z := range sizes {
-		q := func(p float64) Figure { return Figure(stats.Quantile(p, z.Y)) }
-		out.Failures += z.Failed
-		out.Sizes = append(out.Sizes, SizeSummary{z.N, z.Runs, z.Failed,
-			Figure(stats.Mean(z.X).Value), Figure(stats.Mean(z.Y).Value), q(0), q(0.1), q(0.5), q(0.9), q(1)})
+	for _, a := range t.Grid {
+		out.Params[a.Name] = a.Values
 	}
-	if fit, ok := Fit(sizes); ok {
-		out.Exponent, out.ExponentLow, out.ExponentHigh = Figure(fit.Exponent.Value), Figure(fit.Exponent.Low), Figure(fit.Exponent.High)
+	for _, l := range t.lines(x, y) {
+		for _, z := range l.groups {
+			out.Failures += z.Failed
+			out.Sizes = append(out.Sizes, t.summariseSize(z, x, y))
+		}
+		if growth := t.growth(l, x, y); out.XIsParam || out.Varied == nil {
+			out.Growth = growth
+		} else {
+			out.Fits = append(out.Fits, SettingFit{l.name, t.Grid.values(l.groups[0].Setting), growth})
+		}
 	}
 	for _, row := range t.Rows {
 		out.Warnings = run.MergeWarnings(out.Warnings, row.Warnings)
 	}
 	for _, f := range t.Failures() {
-		out.FailedChecks = append(out.FailedChecks, FailedCheck{f.First.Check, f.Runs, f.First.N, f.First.Seed, f.First.Message})
+		r := f.First
+		out.FailedChecks = append(out.FailedChecks, FailedCheck{r.Check, f.Runs, r.N, t.Grid.values(r.Setting), r.Seed, r.Message})
 	}
 	return out
+}
+
+func (t *Table) summariseSize(z Size, x, y string) SizeSummary {
+	q := func(p float64) Figure { return Figure(stats.Quantile(p, z.Y)) }
+	at := t.meanX(z, x)
+	if k := t.Grid.column(x); k >= 0 && !t.Grid[k].numeric() {
+		at = math.NaN()
+	}
+	return SizeSummary{z.N, t.Grid.values(z.Setting), z.Runs, z.Failed,
+		Figure(at), Figure(stats.Mean(z.Y).Value), q(0), q(0.1), q(0.5), q(0.9), q(1), t.coverage(z.rows, x, y)}
+}
+
+func (t *Table) growth(l line, x, y string) Growth {
+	fit, whyNot := t.fit(l, x, y)
+	if whyNot != "" {
+		return noGrowth(whyNot)
+	}
+	return Growth{Exponent: Figure(fit.Exponent.Value), ExponentLow: Figure(fit.Exponent.Low), ExponentHigh: Figure(fit.Exponent.High)}
 }
 
 // AllRefused returns bad input if the algorithm accepted the shape of no run, so
 // that there is nothing to summarise.
 func (t *Table) AllRefused() error {
-	if failures := t.Failures(); onlyRefused(failures) && failures[0].Runs == len(t.Rows) {
+	if failures := t.Failures(); len(failures) > 0 && refused(failures) == len(t.Rows) {
 		return run.Bad(errors.New(failures[0].First.Message))
 	}
 	return nil
@@ -117,12 +178,19 @@ func (t *Table) AllRefused() error {
 // shapes were refused, the algorithm has not failed: the error is bad input.
 func (t *Table) Conclude() (passed bool, err error) {
 	failures := t.Failures()
-	if onlyRefused(failures) {
-		return false, run.Bad(fmt.Errorf("%d of %d runs did not begin: %s", failures[0].Runs, len(t.Rows), failures[0].First.Message))
+	if runs := refused(failures); runs > 0 {
+		return false, run.Bad(fmt.Errorf("%d of %d runs did not begin: %s", runs, len(t.Rows), failures[0].First.Message))
 	}
 	return len(failures) == 0, nil
 }
 
-func onlyRefused(failures []Failure) bool {
-	return len(failures) == 1 && failures[0].First.Check == Refused
+// refused counts the runs that did not begin, unless another has failed.
+func refused(failures []Failure) (runs int) {
+	for _, f := range failures {
+		if f.First.Check != Refused {
+			return 0
+		}
+		runs += f.Runs
+	}
+	return runs
 }

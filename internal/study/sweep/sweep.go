@@ -1,5 +1,5 @@
-// Package sweep repeats a run over sizes and seeds, on all cores, and tabulates
-// the outcomes. The table depends on the seed, and not on the number of cores.
+// Package sweep repeats a run over sizes, parameters and seeds, on all cores, and
+// tabulates the outcomes. The table depends on the seed, and not on the number of cores.
 package sweep
 
 import (
@@ -24,19 +24,30 @@ type Subject struct {
 	Algorithm, Engine, Shape string
 	// Columns name the values of a row.
 	Columns []string
+	// Grid is the algorithm's parameters, if it has any.
+	Grid Grid
 
 	// These decide which columns have a meaning.
 	synchronous, relaxed, graph bool
+	harmed                      bool   // an adversary causes faults
+	settles                     bool   // it is endless, and has goals
+	rounds                      uint64 // the length of an endless run; 0 for any other
+	adversaries                 []string
+	firstMetric                 string // the column, or ""
+	// late counts the last Columns, which the CSV has after the message.
+	late int
 	// check returns an error if no seed could give a run of size n, or so many do not fit at once.
-	check func(ctx context.Context, n, atOnce int) error
-	// measure completes a row that has its size and seed. A failed run is no error.
+	check func(ctx context.Context, n, setting, atOnce int) error
+	// measure completes a row that has its size, setting and seed. A failed run is no error.
 	measure func(ctx context.Context, row *Row) error
 }
+
+func (s Subject) endless() bool { return s.rounds > 0 }
 
 // Plan says which runs to make.
 type Plan struct {
 	Sizes   []int
-	Runs    int // of each size
+	Runs    int // of each size and setting
 	Seed    uint64
 	Workers int // 0 for one on each core
 	// Progress, if set, is told of each finished run, by one goroutine at a time.
@@ -46,13 +57,13 @@ type Plan struct {
 // maxRuns keeps the table, which is held in memory, near 1 GB.
 const maxRuns = 10_000_000
 
-// Validate refuses, as bad input, a plan that Run cannot carry out.
-func (p Plan) Validate() error {
-	switch {
+// Validate refuses, as bad input, a plan that Run cannot carry out for s.
+func (p Plan) Validate(s Subject) error {
+	switch groups := len(p.Sizes) * s.Grid.Settings(); {
 	case len(p.Sizes) == 0:
 		return run.Bad(errors.New("-n names no size"))
-	case p.Runs < 1 || p.Runs > maxRuns/len(p.Sizes):
-		return run.Bad(fmt.Errorf("--runs %d is not from 1 to %d", p.Runs, maxRuns/len(p.Sizes)))
+	case p.Runs < 1 || p.Runs > maxRuns/groups:
+		return run.Bad(fmt.Errorf("--runs %d is not from 1 to %d", p.Runs, maxRuns/groups))
 	case p.Workers < 0:
 		return run.Bad(fmt.Errorf("--workers %d is negative", p.Workers))
 	}
@@ -62,6 +73,8 @@ func (p Plan) Validate() error {
 // Row is one run.
 type Row struct {
 	N, Run int
+	// Setting is the combination of the parameters' values; see Grid.
+	Setting int
 	// Seed repeats the run when given to `amoebot run`.
 	Seed uint64
 	// Check is the check that failed, or "", and Message says how.
@@ -69,12 +82,16 @@ type Row struct {
 	// Values go with the subject's columns; NaN where the run has none.
 	Values   []float64
 	Warnings []string
+	// Diverged says that a relaxed run has left the model.
+	Diverged bool
+	// Unmet is the goal that did not hold at the end of an endless run, or "".
+	Unmet string
 }
 
 // Refused is the Check of a run whose shape the algorithm does not accept.
 const Refused = "refused"
 
-// Table is the finished runs of a sweep, by size and then by run.
+// Table is the finished runs of a sweep, by size, then by setting, and then by run.
 type Table struct {
 	Subject
 	Seed  uint64
@@ -83,7 +100,8 @@ type Table struct {
 }
 
 // seedOf gives each run a stream of its own, which more sizes or runs do not
-// change. 48 bits survive a spreadsheet.
+// change. All settings share it, and so are compared on the same shapes. 48 bits
+// survive a spreadsheet.
 func seedOf(seed uint64, n, number int) uint64 {
 	return action.Mix(action.Mix(action.Mix(seed)+uint64(n))+uint64(number)) >> 16
 }
@@ -92,14 +110,18 @@ func seedOf(seed uint64, n, number int) uint64 {
 // holds those that finished; it is nil if none could begin.
 func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 	t := &Table{Subject: s, Seed: p.Seed, Sizes: slices.Compact(slices.Sorted(slices.Values(p.Sizes)))}
-	workers := min(cmp.Or(p.Workers, runtime.GOMAXPROCS(0)), len(t.Sizes)*p.Runs)
+	settings := s.Grid.Settings()
+	ofEachSize := settings * p.Runs
+	workers := min(cmp.Or(p.Workers, runtime.GOMAXPROCS(0)), len(t.Sizes)*ofEachSize)
 	for _, n := range slices.Backward(t.Sizes) {
-		if err := s.check(ctx, n, min(workers, p.Runs)); err != nil {
-			return nil, err
+		for setting := range settings {
+			if err := s.check(ctx, n, setting, min(workers, ofEachSize)); err != nil {
+				return nil, err
+			}
 		}
 	}
 	defer parallel.CollectRarely()()
-	t.Rows = make([]Row, len(t.Sizes)*p.Runs)
+	t.Rows = make([]Row, len(t.Sizes)*ofEachSize)
 	var (
 		taken    atomic.Int64
 		progress sync.Mutex
@@ -117,7 +139,7 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 				if ctx.Err() != nil {
 					return context.Cause(ctx)
 				}
-				row := Row{N: t.Sizes[i/p.Runs], Run: i % p.Runs}
+				row := Row{N: t.Sizes[i/ofEachSize], Setting: i % ofEachSize / p.Runs, Run: i % p.Runs}
 				row.Seed = seedOf(p.Seed, row.N, row.Run)
 				if err := s.measure(ctx, &row); err != nil {
 					return err

@@ -1,12 +1,8 @@
 package sweep
 
 import (
-	"encoding/csv"
-	"io"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 )
@@ -16,24 +12,29 @@ func (t *Table) Value(r Row, column string) float64 {
 	if column == "n" {
 		return float64(r.N)
 	}
+	if k := t.Grid.column(column); k >= 0 {
+		return t.Grid[k].place(t.Grid.value(r.Setting, k))
+	}
 	return r.Values[slices.Index(t.Columns, column)]
 }
 
-// Size is the runs of one size.
+// Size is the runs of one size and setting.
 type Size struct {
-	N, Runs, Failed int
+	N, Setting, Runs, Failed int
 	// Sample holds only the runs that passed every check. The others stopped
 	// early, so their figures would flatter the algorithm.
 	stats.Sample
+	rows []Row
 }
 
-// BySize returns columns x and y for each size that has runs.
+// BySize returns columns x and y for each size and setting that has runs.
 func (t *Table) BySize(x, y string) (sizes []Size) {
-	for _, r := range t.Rows {
-		if len(sizes) == 0 || sizes[len(sizes)-1].N != r.N {
-			sizes = append(sizes, Size{N: r.N})
+	for i, r := range t.Rows {
+		if i == 0 || t.Rows[i-1].N != r.N || t.Rows[i-1].Setting != r.Setting {
+			sizes = append(sizes, Size{N: r.N, Setting: r.Setting})
 		}
 		s := &sizes[len(sizes)-1]
+		s.rows = t.Rows[i-s.Runs : i+1]
 		s.Runs++
 		if vx, vy := t.Value(r, x), t.Value(r, y); r.Check != "" {
 			s.Failed++
@@ -44,7 +45,15 @@ func (t *Table) BySize(x, y string) (sizes []Size) {
 	return sizes
 }
 
-// Fit fits a power law to the sizes' means.
+// meanX returns where a group lies on the x axis. A parameter's value is not averaged, which could round it.
+func (t *Table) meanX(z Size, x string) float64 {
+	if t.Grid.column(x) >= 0 {
+		return t.Value(z.rows[0], x)
+	}
+	return stats.Mean(z.X).Value
+}
+
+// Fit fits a power law to the means of sizes that share a setting.
 func Fit(sizes []Size) (stats.Fit, bool) {
 	samples := make([]stats.Sample, len(sizes))
 	for i, s := range sizes {
@@ -53,49 +62,23 @@ func Fit(sizes []Size) (stats.Fit, bool) {
 	return stats.PowerLaw(samples)
 }
 
-// Failure is the runs that failed one check.
+// Failure is the runs of one setting that failed one check.
 type Failure struct {
 	Runs  int
 	First Row // the first of the smallest
 }
 
-// Failures returns one Failure for each check that a run failed.
+// Failures returns one Failure for each check that a run failed, in each setting.
 func (t *Table) Failures() (failures []Failure) {
 	for _, r := range t.Rows {
 		if r.Check == "" {
 			continue
 		}
-		if i := slices.IndexFunc(failures, func(f Failure) bool { return f.First.Check == r.Check }); i >= 0 {
+		if i := slices.IndexFunc(failures, func(f Failure) bool { return f.First.Check == r.Check && f.First.Setting == r.Setting }); i >= 0 {
 			failures[i].Runs++
 		} else {
 			failures = append(failures, Failure{1, r})
 		}
 	}
 	return failures
-}
-
-// WriteCSV writes a header and a row for each run.
-func (t *Table) WriteCSV(w io.Writer) error {
-	out := csv.NewWriter(w)
-	// Write keeps its first error for Error.
-	_ = out.Write(slices.Concat([]string{"algorithm", "engine", "shape", "n", "run", "seed", "ok"}, t.Columns, []string{"check", "message"}))
-	var cells []string
-	for _, r := range t.Rows {
-		cells = append(cells[:0], t.Algorithm, t.Engine, t.Shape,
-			strconv.Itoa(r.N), strconv.Itoa(r.Run), strconv.FormatUint(r.Seed, 10), strconv.FormatBool(r.Check == ""))
-		for _, v := range r.Values {
-			cells = append(cells, strings.TrimPrefix(strconv.FormatFloat(v, 'f', -1, 64), "NaN"))
-		}
-		_ = out.Write(append(cells, asText(r.Check), asText(r.Message)))
-	}
-	out.Flush()
-	return out.Error()
-}
-
-// asText keeps a spreadsheet from taking an algorithm's words for a formula.
-func asText(s string) string {
-	if strings.IndexAny(s, "=+-@\t\r") == 0 {
-		return "'" + s
-	}
-	return s
 }
