@@ -37,7 +37,7 @@ func sweepCommand(c *cli) *cobra.Command {
 			"It also takes the synchronous algorithms. Failed runs are counted and written, but not fitted.",
 		Example: "  amoebot sweep election -n 100,1000 --runs 20 --csv election.csv --plot election.svg\n" +
 			"  amoebot sweep line --given-leader --shape hexagon -n 50,100,200,400\n" +
-			"  amoebot sweep compression -n 100 --param lambda=1,2,3,4,6 --rounds 20000 --runs 2 --plot lambda.svg\n" +
+			"  amoebot sweep compression -n 100 --param lambda=1,2,3,4,6 --adversary uniform --rounds 20000 --runs 2 --plot lambda.svg\n" +
 			"  amoebot sweep sync-whp --shape cycle -n 100,1000,10000 --runs 1000 --y phases",
 		Args: cobra.ExactArgs(1),
 	}

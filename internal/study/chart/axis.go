@@ -36,7 +36,12 @@ func setCategories(a *plot.Axis, names []string) {
 	a.Min, a.Max, a.Tick.Marker = -0.5, float64(len(names))-0.5, ticks
 }
 
-func label(v float64) string { return strconv.FormatFloat(v, 'g', 7, 64) }
+func label(v float64) string {
+	if 1e7 <= v && v < 1e11 { // counts of actions, which would change notation half-way up
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'g', 7, 64)
+}
 
 // logTicks labels 1, 2 and 5 in each decade, or only 1 if there are many. The
 // library's label only decades, which leaves a short axis bare.

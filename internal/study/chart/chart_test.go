@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -36,6 +37,11 @@ func TestAnyDataCanBeDrawn(t *testing.T) {
 			assert.Subset(t, texts(t, c), []string{"title", "across", "up", "<a> & b", "root"}, "%v", points)
 		}
 	}
+}
+
+func TestLongTitlesAreWrapped(t *testing.T) {
+	half := strings.Repeat("a", 60)
+	assert.Subset(t, texts(t, Chart{Title: half + " " + half + "b"}), []string{half, half + "b"})
 }
 
 func TestFormats(t *testing.T) {

@@ -16,6 +16,7 @@ const (
 	stackedHeight = 200 // of each chart, where a page has several
 	margin        = 10
 	textRow       = 15
+	titleLetters  = 90 // about as many as fit on a line
 )
 
 // Write draws the chart in one of the Formats.
@@ -34,6 +35,7 @@ func (s Stack) Write(w io.Writer, format string) error {
 	panels := make([]panel, len(s))
 	for i, c := range s {
 		p := &panels[i]
+		c.Title = wrap(c.Title)
 		p.Chart = c
 		p.plot, p.legends = c.build()
 		p.above = each + vg.Length(textRow*strings.Count(c.Title, "\n"))
@@ -61,6 +63,22 @@ func (s Stack) Write(w io.Writer, format string) error {
 	}
 	_, err = canvas.WriteTo(w)
 	return err
+}
+
+// wrap breaks long lines at spaces, since the page would cut off both their ends.
+func wrap(title string) string {
+	var lines []string
+	for line := range strings.SplitSeq(title, "\n") {
+		for len(line) > titleLetters {
+			at := strings.LastIndexByte(line[:titleLetters], ' ')
+			if at < 0 {
+				break
+			}
+			lines, line = append(lines, line[:at]), line[at+1:]
+		}
+		lines = append(lines, line)
+	}
+	return strings.Join(lines, "\n")
 }
 
 // panel is a chart with its part of the page. The legend is below the axes, where it can hide no data.

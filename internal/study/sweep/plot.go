@@ -78,6 +78,9 @@ func (t *Table) title(x, y string) string {
 	if failed > 0 {
 		title = append(title, fmt.Sprintf("%d of them FAILED, and are not shown", failed))
 	}
+	if t.unfinished {
+		title = append(title, "NOT FINISHED: these are only the runs that had ended")
+	}
 	if x != "n" && len(t.Sizes) == 1 {
 		conditions = slices.Insert(conditions, 0, fmt.Sprint("n=", t.Sizes[0]))
 	}

@@ -97,6 +97,8 @@ type Table struct {
 	Seed  uint64
 	Sizes []int
 	Rows  []Row
+
+	unfinished bool
 }
 
 // seedOf gives each run a stream of its own, which more sizes or runs do not
@@ -154,6 +156,7 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 		})
 	}
 	err := group.Wait()
+	t.unfinished = err != nil
 	t.Rows = slices.DeleteFunc(t.Rows, func(r Row) bool { return r.N == 0 })
 	return t, err
 }

@@ -124,4 +124,5 @@ func TestInterruptKeepsFinishedRuns(t *testing.T) {
 	}})
 	assert.ErrorIs(t, err, context.Canceled)
 	assert.Len(t, table.Rows, 3)
+	assert.Contains(t, table.Chart("n", "rounds").Title, "NOT FINISHED")
 }
