@@ -2,7 +2,7 @@ package cli
 
 import (
 	"context"
-	"os"
+	"io"
 
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/viewer/picture"
@@ -22,7 +22,7 @@ func svgPart(r *runner) runPart {
 			if *name == "" || result == nil {
 				return nil
 			}
-			return os.WriteFile(*name, picture.StartAndEnd(result.World), 0o644)
+			return createWith(*name, func(w io.Writer) error { return picture.StartAndEnd(w, result.World) })
 		},
 	}
 }

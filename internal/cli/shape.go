@@ -101,7 +101,9 @@ func (c *cli) writeShape(s topology.Scene, facts run.ShapeFacts, name, format st
 	case "":
 		return nil
 	case "svg":
-		b.Write(picture.Shape(describeShape(facts), s.Shape))
+		if err := picture.Shape(&b, describeShape(facts), s); err != nil {
+			return err
+		}
 	default:
 		if err := topology.WriteScene(&b, s, format); err != nil {
 			return run.Bad(err)
