@@ -58,9 +58,9 @@ func watchPart(r *runner) runPart {
 			case result == nil || result.Error != "": // the command ends at once
 				return server.Close()
 			case result.OK:
-				live.Finish("finished")
+				live.Finish("finished", result.Metrics)
 			default:
-				live.Finish("failed")
+				live.Finish("failed", result.Metrics)
 			}
 			return nil
 		},

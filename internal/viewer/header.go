@@ -1,6 +1,7 @@
 package viewer
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -27,8 +28,17 @@ type header struct {
 	MemoryFields []field  `json:"memoryFields"`
 	SlotFields   []field  `json:"slotFields"`
 	// Directions holds the lattice direction of each particle's port 0.
-	Directions []int  `json:"directions"`
-	Graph      *graph `json:"graph"`
+	Directions []int    `json:"directions"`
+	Graph      *graph   `json:"graph"`
+	Params     []param  `json:"params"`
+	Metrics    []string `json:"metrics"`
+	Roles      []string `json:"roles"`   // one for each particle, or none
+	Objects    []int32  `json:"objects"` // x and y of each
+}
+
+type param struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
 }
 
 type field struct {
@@ -51,6 +61,16 @@ func describe(w *model.World, info Info) func() header {
 		Seed: strconv.FormatUint(w.Seed, 10), N: w.N(), Election: p.Candidate != nil,
 		States: list(p.Look.States), Phases: list(p.Look.Phases), Kinds: list(p.Look.Kinds),
 		MemoryFields: fieldsOf(p.Memory), SlotFields: fieldsOf(p.Slot), Directions: make([]int, w.N()),
+		Params: []param{}, Metrics: []string{}, Roles: list(w.Scene().Roles), Objects: []int32{},
+	}
+	for _, d := range cmp.Or(info.algorithm, p.Signature()).Parameters {
+		h.Params = append(h.Params, param{d.Name, d.Value})
+	}
+	for _, m := range p.Metrics {
+		h.Metrics = append(h.Metrics, m.Name)
+	}
+	for _, n := range w.Scene().Objects {
+		h.Objects = append(h.Objects, n.X, n.Y)
 	}
 	for kind := range pb.Message_Kind(len(pb.Message_Kind_name)) {
 		h.MessageKinds = append(h.MessageKinds, strings.ToLower(kind.String()))

@@ -48,7 +48,7 @@ func (s *witness) Event(o *observer.Observer, e *pb.Event) error {
 	all := make([]sight, w.N())
 	for i := range all {
 		at := w.Place(i)
-		all[i] = sight{w.State(i), [4]int32{at.Head.X, at.Head.Y, at.Tail.X, at.Tail.Y}, w.Self(i).Halted, 0}
+		all[i] = sight{w.State(i), [4]int32{at.Head.X, at.Head.Y, at.Tail.X, at.Tail.Y}, w.Self(i).Halted && !w.Self(i).Crashed, 0}
 		for port := uint8(0); port < action.Ports && w.Program.Look.Tokens != nil; port++ {
 			all[i].Tokens += len(w.Program.Look.Tokens(w.Slot(i, port)))
 		}
@@ -71,7 +71,7 @@ func record(t testing.TB, c run.Config, chunkEvents int64) (*Recording, *witness
 	live, seen := watch(t.Context(), &c, chunkEvents, false)
 	result, err := run.Run(t.Context(), c)
 	require.NoError(t, err)
-	live.Finish("finished")
+	live.Finish("finished", result.Metrics)
 	return live.recording, seen, result
 }
 
@@ -80,7 +80,7 @@ func start(ctx context.Context, c run.Config, live *Live) <-chan *run.Result {
 	done := make(chan *run.Result, 1)
 	go func() {
 		result, _ := run.Run(ctx, c)
-		live.Finish("finished")
+		live.Finish("finished", nil)
 		done <- result
 	}()
 	return done
@@ -88,7 +88,7 @@ func start(ctx context.Context, c run.Config, live *Live) <-chan *run.Result {
 
 func (r *Recording) totals() counts {
 	samples := r.index().Samples
-	return samples[len(samples)-1]
+	return samples[len(samples)-1].counts
 }
 
 // scenes renders every chunk that r still has.

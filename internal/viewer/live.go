@@ -32,8 +32,10 @@ func (l *Live) Event(o *observer.Observer, e *pb.Event) error {
 	return l.recording.add(o.World, e)
 }
 
-// Finish says in a few words how the run ended.
-func (l *Live) Finish(outcome string) { l.recording.finish(outcome) }
+// Finish says in a few words how the run ended, and gives the metrics of its result.
+func (l *Live) Finish(outcome string, metrics map[string]float64) {
+	l.recording.finish(outcome, inOrder(l.recording.program, metrics))
+}
 
 // Watched reports whether a page is open.
 func (l *Live) Watched() bool { return l.gate.watched() }

@@ -30,7 +30,7 @@ func Read(ctx context.Context, in io.Reader, o ReadOptions) (*Recording, error) 
 	if err != nil {
 		return nil, run.Bad(err)
 	}
-	info := Info{Engine: r.Header.Engine, Source: o.Source, Remark: r.Header.Note}
+	info := Info{Engine: r.Header.Engine, Source: o.Source, Remark: r.Header.Note, algorithm: r.Header.Algorithm}
 	if program == nil {
 		program, info.Remark = r.Program, reason.Error()+", so states and tokens have no names"
 		o.Warn(info.Remark)

@@ -31,6 +31,9 @@ type Info struct {
 	Engine string
 	Source string // the trace's file name; "" for a live run
 	Remark string // what the reader should know about the picture
+
+	// algorithm is a trace's, whose parameters are known even if its program is not.
+	algorithm *pb.Algorithm
 }
 
 // Recording is the history of one run. One goroutine adds to it while any number read.
@@ -94,13 +97,13 @@ type mark struct {
 func newRecording(w *model.World, info Info) *Recording {
 	r := &Recording{
 		program: w.Program, chunkEvents: max(minChunkEvents, 3*int64(w.N())), budget: memoryBudget,
-		senders: newSenders(w.N()), candidate: make([]bool, w.N()),
+		senders: newSenders(w.N()), candidate: make([]bool, w.N()), series: newSeries(w),
 	}
 	r.header = describe(w, info)
 	for i := range w.N() {
 		r.recount(w, i)
 	}
-	r.series.add(r.now)
+	r.series.add(sample{r.now, measure(w)})
 	r.chunks = []*chunk{{start: r.now, data: keyframe(w)}}
 	return r
 }
@@ -121,6 +124,10 @@ func keyframe(w *model.World) []byte { return appendSized(nil, w.Configuration()
 
 // add records e, whose effect w already shows.
 func (r *Recording) add(w *model.World, e *pb.Event) error {
+	var metrics []reading
+	if r.series.due(r.now.Events + 1) { // before the lock, so that no page waits for a slow metric
+		metrics = measure(w)
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// A configuration that breaks a check may be impossible to restore, so no chunk begins with it.
@@ -134,7 +141,7 @@ func (r *Recording) add(w *model.World, e *pb.Event) error {
 	sent := r.count(w, e)
 	c := r.chunks[len(r.chunks)-1]
 	c.data, c.end = binary.AppendUvarint(appendSized(c.data, e), uint64(sent)), r.now.Events
-	r.series.add(r.now)
+	r.series.add(sample{r.now, metrics})
 	if c.end-c.start.Events >= r.chunkEvents && r.violation == nil {
 		r.next = keyframe(w)
 	}
@@ -228,10 +235,10 @@ func (r *Recording) seal() error {
 	return nil
 }
 
-func (r *Recording) finish(outcome string) {
+func (r *Recording) finish(outcome string, metrics []reading) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.outcome = outcome
+	r.outcome, r.series.final = outcome, metrics
 }
 
 // Close gives up what the recording keeps on disk.
@@ -242,7 +249,7 @@ type index struct {
 	// Chunks holds each chunk's start, end and number of late messages. If the last
 	// two have grown, the page's copy is out of date.
 	Chunks    [][3]int64 `json:"chunks"`
-	Samples   []counts   `json:"samples"`
+	Samples   []sample   `json:"samples"`
 	Leader    *mark      `json:"leader"`
 	Violation *mark      `json:"violation"`
 	Outcome   string     `json:"outcome"`

@@ -17,7 +17,7 @@ const (
 	cellSlots  = 6
 	rowCells   = cellSlots + action.Ports
 
-	flagLeader, flagHalted = 1, 2
+	flagLeader, flagHalted, flagCrashed = 1, 2, 4
 )
 
 // The types of events.
@@ -112,7 +112,9 @@ func (s *scene) row(i int) (row [rowCells]int32) {
 	if self.Leader {
 		row[cellFlags] |= flagLeader
 	}
-	if self.Halted {
+	if self.Crashed {
+		row[cellFlags] |= flagCrashed
+	} else if self.Halted {
 		row[cellFlags] |= flagHalted
 	}
 	for port := range uint8(action.Ports) {
@@ -200,7 +202,9 @@ func (s *scene) contents(m *pb.Message) string {
 	if move := m.Movement.GetMove(); move != nil {
 		parts = append(parts, fmt.Sprintf("%s through port %d", strings.ToLower(move.Kind.String()), move.Port))
 	}
-	if m.Halted {
+	if m.Crashed {
+		parts = append(parts, "the sender has crashed")
+	} else if m.Halted {
 		parts = append(parts, "the sender has halted")
 	}
 	return strings.Join(parts, "\n")

@@ -40,7 +40,7 @@ func (p *Replay) Add(e *pb.Event) error {
 // Finish returns the recording, which the caller must close. The outcome says in
 // a few words how the run ended.
 func (p *Replay) Finish(outcome string) *Recording {
-	p.recording.finish(outcome)
+	p.recording.finish(outcome, measure(p.world))
 	return p.recording
 }
 

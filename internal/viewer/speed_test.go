@@ -23,7 +23,7 @@ func long(b *testing.B, n int) *Recording {
 	_, err := run.Run(b.Context(), c)
 	require.NoError(b, err)
 	require.GreaterOrEqual(b, live.recording.totals().Events, int64(1e6))
-	live.Finish("finished")
+	live.Finish("finished", nil)
 	return live.recording
 }
 

@@ -1,6 +1,6 @@
 // A chunk of the recording: where it comes from, and what can be read from it.
 
-import { ACTION, MEMORY, MESSAGE, ROW, SLOTS } from "./types.js";
+import { ACTION, CRASHED, FLAGS, MEMORY, MESSAGE, ROW, SLOTS } from "./types.js";
 
 /** @typedef {{from: number, to: number, kind: string, sent: number, at: number}} Flight */
 
@@ -58,6 +58,9 @@ export class Chunk {
         this.flights.push({ from: events.from[i], to: events.to[i], kind: header.messageKinds[events.kind[i]], sent: at - events.flight[i], at });
       }
     }
+    /** Whether any particle has crashed by the chunk's end. */
+    this.crashes = false;
+    for (let cell = FLAGS; cell < now.length; cell += ROW) this.crashes ||= (now[cell] & CRASHED) !== 0;
     for (let i = 0; i < scene.late.length; i += 5) {
       const [from, to, kind, sent, at] = scene.late.slice(i, i + 5);
       this.flights.push({ from, to, kind: header.messageKinds[kind], sent, at });

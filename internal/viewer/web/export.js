@@ -5,6 +5,7 @@ import { legendOf } from "./legend.js";
 import { CanvasPainter, SvgPainter } from "./painter.js";
 import { Picture } from "./picture.js";
 import { INK, MUTED } from "./theme.js";
+import { parameters } from "./words.js";
 
 /** @typedef {{name: string, width: number, height: number, paint: (g: import("./painter.js").Painter) => void}} Figure */
 
@@ -16,7 +17,8 @@ export function latticeFigure(view, lattice) {
   const groups = legendOf(view)
     .map(({ title, entries }) => ({ title, entries: entries.filter((e) => e.count > 0 && view.shows(e.sort, e.name)) }))
     .filter((group) => group.entries.length > 0);
-  const entries = groups.flatMap((group) => group.entries), caption = `${header.algorithm}, n = ${header.n}, seed ${header.seed}, after event ${number(at)}`;
+  const entries = groups.flatMap((group) => group.entries);
+  const caption = [header.algorithm, `n = ${header.n}`, ...parameters(header), `seed ${header.seed}`, `after event ${number(at)}`].join(", ");
   const side = Math.max(150, 56 + 7 * Math.max(0, ...entries.map((e) => e.label.length)));
   return {
     name: `${header.algorithm}-${at}`, width: width + side, height: Math.max(height, 18 * entries.length + 26 * groups.length + 10) + 26,

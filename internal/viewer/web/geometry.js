@@ -6,6 +6,30 @@ export const HEIGHT = Math.sqrt(3) / 2;
 const STEPS = [[1, 0], [0, 1], [-1, 1], [-1, 0], [0, -1], [1, -1]];
 const UNITS = STEPS.map(([x, y]) => ({ x: x + y / 2, y: -y * HEIGHT }));
 const NOWHERE = { x: 0, y: 0 };
+/** How far beyond the particles the camera looks to show a long object. */
+const OBJECT_REACH = 2.5;
+
+/** A part of the plane, which grows to hold the points that it is given. */
+class Box {
+  constructor() {
+    this.left = this.top = Infinity;
+    this.right = this.bottom = -Infinity;
+  }
+
+  /** @param {number} x @param {number} y */
+  add(x, y) {
+    if (x < this.left) this.left = x;
+    if (x > this.right) this.right = x;
+    if (y < this.top) this.top = y;
+    if (y > this.bottom) this.bottom = y;
+  }
+
+  /**
+   * Returns how far outside a point is, along the axis on which that is more.
+   * @param {number} x @param {number} y
+   */
+  gap(x, y) { return Math.max(this.left - x, x - this.right, this.top - y, y - this.bottom); }
+}
 
 /** A port from 6 up stands for the tail, and any other for the head. */
 export class Geometry {
@@ -13,6 +37,25 @@ export class Geometry {
   constructor(player) {
     this.player = player;
     this.graph = player.header.graph;
+    const { objects, n } = player.header, box = new Box();
+    /** @type {{x: number, y: number}[]} */
+    this.objects = [];
+    for (let i = 0; i < objects.length; i += 2) this.objects.push({ x: objects[i] + objects[i + 1] / 2, y: -objects[i + 1] * HEIGHT });
+    for (const { x, y } of this.objects) box.add(x, y);
+    /** Whether the objects are about as large as a blob. All of a wall would shrink the particles to specks. */
+    this.smallObjects = Math.max(box.right - box.left, box.bottom - box.top) + 1 <= 4 * Math.sqrt(n);
+  }
+
+  /**
+   * Returns whether a point of the plane is on an object.
+   * @param {number} x @param {number} y
+   */
+  onObject(x, y) { return this.objects.some((o) => (o.x - x) ** 2 + (o.y - y) ** 2 < 0.25); }
+
+  /** @param {number} p @param {number} port */
+  facesObject(p, port) {
+    const way = this.toward(p, port);
+    return this.onObject(this.x(p, port) + way.x, this.y(p, port) + way.y);
   }
 
   /** @param {number} p */
@@ -128,17 +171,14 @@ export class Geometry {
     return [this.x(p, begin), this.y(p, begin), x2, y2];
   }
 
+  /** Returns what the camera should show: the particles, with all objects or those nearby. */
   bounds() {
-    let left = Infinity, right = -Infinity, top = Infinity, bottom = -Infinity;
+    const box = new Box();
     for (let p = 0; p < this.player.header.n; p++) {
-      for (let port = 0; port <= 6; port += 6) {
-        const x = this.x(p, port), y = this.y(p, port);
-        if (x < left) left = x;
-        if (x > right) right = x;
-        if (y < top) top = y;
-        if (y > bottom) bottom = y;
-      }
+      for (let port = 0; port <= 6; port += 6) box.add(this.x(p, port), this.y(p, port));
     }
+    for (const { x, y } of this.objects.filter((o) => this.smallObjects || box.gap(o.x, o.y) <= OBJECT_REACH)) box.add(x, y);
+    const { left, right, top, bottom } = box;
     return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left + 1.6, height: bottom - top + 1.6 };
   }
 }

@@ -2,8 +2,8 @@
 
 import { button, byId, el, refill } from "./dom.js";
 import { icon } from "./legend.js";
-import { ACTION, HALTED, MESSAGE } from "./types.js";
-import { concerns, describeToken, eventRow } from "./words.js";
+import { ACTION, MESSAGE } from "./types.js";
+import { concerns, describeToken, eventRow, standing } from "./words.js";
 
 /** @typedef {import("./view.js").View} View */
 
@@ -68,11 +68,11 @@ function particle(view, p) {
   }, showZeros ? "hide zeros" : "show zeros");
   const ports = [];
   for (let port = 0; port < geometry.ports(p); port++) {
-    const q = beyond(port), content = slot(view, p, port, q ?? "outside");
-    if (q === undefined && content.length === 0) continue;
+    const q = beyond(port), object = geometry.facesObject(p, port), content = slot(view, p, port, q ?? (object ? "object" : "outside"));
+    if (q === undefined && !object && content.length === 0) continue;
     ports.push(el("div", "port",
       el("b", "", `${port}${geometry.graph ? "" : ` ${COMPASS[geometry.direction(p, port)]}`}`), " ",
-      ...(q === undefined ? ["no bond"] : [link(view, [Math.min(p, q), Math.max(p, q)], "bond"), " to ", link(view, [q], `particle ${q}`)]),
+      ...(q === undefined ? [object ? "an object" : "no bond"] : [link(view, [Math.min(p, q), Math.max(p, q)], "bond"), " to ", link(view, [q], `particle ${q}`)]),
       ...content,
       // Tokens in the facing slot are on this bond too.
       ...bonds.filter((b) => b.port === port).flatMap((b) => slot(view, b.q, b.facing, p).slice(0, player.slot(b.q, b.facing).tokens.length))));
@@ -80,7 +80,7 @@ function particle(view, p) {
   const i = player.at - player.chunk.start - 1;
   return [
     el("h2", "", icon((g, x, y) => g.circles([x, y], 7, theme.state(memory.state), "#1b243066")), `Particle ${p}: ${memory.state}`),
-    el("p", "hint", [...place, ...(player.is(p, HALTED) ? ["halted"] : [])].join(", ")),
+    el("p", "hint", [...place, ...standing(player, p)].join(", ")),
     ...memory.agents.map(({ pred, succ, phase }) => el("p", "mark", icon((g, x, y) => theme.drawAgent(g, x, y, 5.5, phase)),
       `agent between ${beyond(pred) ?? "?"} and ${beyond(succ) ?? "?"}: ${phase || "no candidate"}`)),
     el("h3", "", "Memory", zeros),

@@ -3,7 +3,7 @@
 import { byId, clamp, tip } from "./dom.js";
 import { CanvasPainter } from "./painter.js";
 import { DETAIL, Picture, radiusAt } from "./picture.js";
-import { describeToken } from "./words.js";
+import { describeToken, standing } from "./words.js";
 
 const MAX_FIT = 130;
 const MAX_SCALE = 320;
@@ -129,6 +129,7 @@ export class Lattice {
   hit(e) {
     const { geometry, player } = this.view, { x, y } = this.under(e.offsetX, e.offsetY), scale = this.camera.scale;
     const near = geometry.near(x, y, Math.max(geometry.graph ? 4 : 1, 8 / scale)).sort((p, q) => geometry.distance(p, x, y) - geometry.distance(q, x, y));
+    if (geometry.onObject(x, y)) return { particles: [], text: "An object" };
     if (near.length > 0 && (scale < DETAIL || geometry.distance(near[0], x, y) <= radiusAt(scale) + 2 / scale)) {
       return this.describe(near[0]);
     }
@@ -151,8 +152,8 @@ export class Lattice {
 
   /** @param {number} p */
   describe(p) {
-    const { state, agents } = this.view.player.memory(p);
-    return { particles: [p], text: [`Particle ${p}: ${state}`, ...agents.filter((a) => a.phase).map((a) => `an agent in ${a.phase}`)].join("\n") };
+    const { player } = this.view, { state, agents } = player.memory(p);
+    return { particles: [p], text: [`Particle ${p}: ${state}`, ...standing(player, p), ...agents.filter((a) => a.phase).map((a) => `an agent in ${a.phase}`)].join("\n") };
   }
 
   /** @param {PointerEvent} e */

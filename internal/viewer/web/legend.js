@@ -2,8 +2,8 @@
 
 import { button, byId, el, number, refill } from "./dom.js";
 import { SvgPainter } from "./painter.js";
-import { INK, drawArrow, drawCall, drawMessage, drawStar } from "./theme.js";
-import { COORDINATOR, HALTED, MEMORY, ROW, SLOTS } from "./types.js";
+import { INK, drawArrow, drawCall, drawCrashes, drawMessage, drawObject, drawStar } from "./theme.js";
+import { COORDINATOR, CRASHED, HALTED, MEMORY, ROW, SLOTS } from "./types.js";
 import { toggle } from "./view.js";
 
 /** @typedef {(g: import("./painter.js").Painter, x: number, y: number) => void} Glyph */
@@ -13,12 +13,13 @@ import { toggle } from "./view.js";
  * Returns all that occurs in the present chunk, so that entries do not come and go with every event.
  * @param {import("./view.js").View} view
  */
-export function legendOf({ player, theme }) {
+export function legendOf({ player, theme, geometry }) {
   const { cells, chunk } = player, memories = new Int32Array(chunk.memories.length), slots = new Int32Array(chunk.slots.length);
-  let halted = 0;
+  let halted = 0, crashed = 0;
   for (let p = 0; p < player.header.n; p++) {
     memories[cells[p * ROW + MEMORY]]++;
     halted += +player.is(p, HALTED);
+    crashed += +player.is(p, CRASHED);
     for (let port = 0; port < 12; port++) slots[cells[p * ROW + SLOTS + port]]++;
   }
   /** @type {Record<"state" | "phase" | "token" | "arrow", Map<string, number>>} */
@@ -50,7 +51,9 @@ export function legendOf({ player, theme }) {
       ...entries("state", (name) => (g, x, y) =>
         name === "leader" ? drawStar(g, x, y, 7.5, theme.state(name)) : g.circles([x, y], 6, theme.state(name), "#1b243066")),
       entry("mark", "halted", halted, (g, x, y) => g.circles([x, y], 5.5, "", INK, 2)),
+      ...(chunk.crashes ? [entry("mark", "crashed", crashed, (g, x, y) => drawCrashes(g, [x, y], 6))] : []),
     ] },
+    { title: "Objects", entries: geometry.objects.length === 0 ? [] : [entry("object", "object", geometry.objects.length, (g, x, y) => drawObject(g, x, y, 7.5))] },
     { title: "Agents", entries: entries("phase", (name) => (g, x, y) => theme.drawAgent(g, x, y, 5.5, name)) },
     { title: "Tokens", entries: entries("token", (name) => (g, x, y) => theme.drawToken(g, x - 1, y, 8, 1, 0, name)) },
     { title: "Arrows", entries: entries("arrow", (name) => (g, x, y) => drawArrow(g, [x - 8, y, x + 9, y], theme.arrow(name), 1.6, 7)) },

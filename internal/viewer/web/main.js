@@ -11,7 +11,7 @@ import { SpaceTime } from "./spacetime.js";
 import { Verdict, drawStory } from "./story.js";
 import { Transport } from "./transport.js";
 import { View } from "./view.js";
-import { concerns } from "./words.js";
+import { concerns, parameters } from "./words.js";
 
 /** Text cannot be read at a picture's frame rate, and costs more to lay out. */
 const PANEL_MILLISECONDS = 200;
@@ -46,7 +46,7 @@ class Page {
     byId("algorithm").textContent = header.algorithm;
     byId("about").textContent = byId("about").title = [
       `${number(header.n)} ${header.n === 1 ? "particle" : "particles"}${header.graph ? " on a graph" : ""}`,
-      header.engine, `seed ${header.seed}`, header.source, header.remark,
+      ...parameters(header), header.engine, `seed ${header.seed}`, header.source, header.remark,
     ].filter(Boolean).join(" · ");
     // The topmost particle is on the outer boundary, where an election goes on longest.
     const all = [...Array(header.n).keys()], top = all.reduce((p, q) => (view.geometry.y(q) < view.geometry.y(p) ? q : p));

@@ -103,6 +103,15 @@ export class CanvasPainter {
     this.paint(fill, stroke, width);
   }
 
+  /**
+   * Returns the width of a text.
+   * @param {string} text @param {number} size
+   */
+  measure(text, size) {
+    this.c.font = `${size.toFixed(1)}px ${FONT}`;
+    return this.c.measureText(text).width;
+  }
+
   /** @param {number} x @param {number} y @param {string} text @param {number} size @param {string} fill @param {Anchor} anchor */
   text(x, y, text, size, fill, anchor = "middle", halo = false) {
     const c = this.c;

@@ -2,8 +2,8 @@
 
 import { clamp } from "./dom.js";
 import { HEIGHT } from "./geometry.js";
-import { ACCENT, ALARM, INK, MUTED, POST, drawArrow, drawCall, drawMessage, drawStar, inkOn } from "./theme.js";
-import { COORDINATOR, HALTED, LEADER, MEMORY, MESSAGE, PLAIN, ROW, SLOTS } from "./types.js";
+import { ACCENT, ALARM, INK, MUTED, POST, STONE, drawArrow, drawCall, drawCrashes, drawMessage, drawObject, drawStar, inkOn } from "./theme.js";
+import { COORDINATOR, CRASHED, HALTED, LEADER, MEMORY, MESSAGE, PLAIN, ROW, SLOTS } from "./types.js";
 
 /** @typedef {{x: number, y: number, scale: number}} Camera The point in the middle, and the pixels to a bond. */
 
@@ -68,6 +68,7 @@ export class Picture {
   draw(interactive) {
     const detailed = this.scale >= DETAIL;
     if (detailed && !this.geometry.graph) this.grid();
+    this.objects();
     if (interactive) this.highlights();
     if (detailed || this.geometry.graph) this.bonds();
     this.particles();
@@ -92,6 +93,17 @@ export class Picture {
       for (let x = shift - Math.floor(shift / this.scale) * this.scale; x < this.width; x += this.scale) points.push(x, this.top + row * rise);
     }
     this.g.discs([{ points, r: clamp(this.scale / 30, 0.9, 1.8), fill: "#d5dae1" }]);
+  }
+
+  objects() {
+    const { g, scale } = this, points = [];
+    for (const object of this.view.shows("object", "object") ? this.geometry.objects : []) {
+      const x = this.left + object.x * scale, y = this.top + object.y * scale;
+      if (x < -scale || y < -scale || x > this.width + scale || y > this.height + scale) continue;
+      if (scale < SPECKS) points.push(x, y);
+      else drawObject(g, x, y, scale * 0.54);
+    }
+    g.discs([{ points, r: Math.max(scale * 0.58, 0.9), fill: STONE }]);
   }
 
   /** @param {number[]} particles @param {string} colour @param {number} extra */
@@ -158,9 +170,15 @@ export class Picture {
     ]);
     for (const p of this.scale >= LABELS ? this.visible : []) {
       const size = Math.min(r * 0.95, (2.9 * r) / `${p}`.length, 18);
-      if (size >= 7.5) g.text(this.x(p), this.y(p) + 0.5, `${p}`, size, inkOn(fills[chunk.stateOf[cells[p * ROW + MEMORY]]]));
+      if (size < 7.5) continue;
+      // A cross would cover the number.
+      if (this.crossed(p)) g.text(this.x(p), this.y(p) - r - size * 0.6, `${p}`, size, INK, "middle", true);
+      else g.text(this.x(p), this.y(p) + 0.5, `${p}`, size, inkOn(fills[chunk.stateOf[cells[p * ROW + MEMORY]]]));
     }
   }
+
+  /** @param {number} p */
+  crossed(p) { return this.player.is(p, CRASHED) && this.view.shows("mark", "crashed"); }
 
   /** Each agent draws its cycle from the middle of one bond, round the empty nodes, to the middle of the next. */
   agents() {
@@ -260,7 +278,7 @@ export class Picture {
     this.g.discs([{ points: dots, r: Math.max(0.9, this.scale * 0.12), fill: POST }]);
   }
 
-  /** The leader, a violation's particles and the selection stay visible at any scale. */
+  /** The leader, crashes, a violation's particles and the selection stay visible at any scale. */
   landmarks() {
     const { g, player } = this, violation = player.index.violation;
     for (const p of this.visible) {
@@ -268,6 +286,8 @@ export class Picture {
       drawStar(g, this.x(p), this.y(p), Math.max(this.r * 1.6, 9), this.view.theme.state("leader"));
       if (this.scale >= LABELS) g.text(this.x(p), this.y(p) + 0.5, `${p}`, Math.min(this.r * 0.95, (2.7 * this.r) / `${p}`.length, 18), "#fff");
     }
+    const crashed = this.visible.filter((p) => this.crossed(p));
+    drawCrashes(g, crashed.flatMap((p) => [this.x(p), this.y(p)]), Math.max(this.r, crashed.length > CROWD ? 1.5 : 4));
     const ring = (/** @type {number[]} */ particles, /** @type {string} */ colour, /** @type {number} */ gap) =>
       g.circles(particles.flatMap((p) => [this.x(p), this.y(p)]), Math.max(this.r, 4) + gap, "", colour, 2.5);
     if (this.view.selected.length === 1) ring(this.view.selected, ACCENT, 3);

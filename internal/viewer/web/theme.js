@@ -11,6 +11,7 @@ export const FAINT = "#e6e9ee";
 export const ACCENT = "#0b5cad";
 export const ALARM = "#b3261e";
 export const POST = "#5b21b6";
+export const STONE = "#b9b2a6";
 
 const STATES = ["#e69f00", "#56b4e9", "#dde1e7", "#f0e442", "#0072b2", "#cc79a7", "#004d40", "#882255", "#999933", "#332288"];
 const PHASES = ["#f0e442", "#0072b2", "#cc79a7", "#1b2430", "#009e73", "#ffffff"];
@@ -121,6 +122,28 @@ function turned(outline, x, y, r, dx, dy) {
 /** @param {Painter} g @param {number} x @param {number} y @param {number} r @param {string} fill */
 export function drawStar(g, x, y, r, fill) {
   g.path(polygon(x, y, 10, 0, (i) => (i % 2 ? r * 0.55 : r)), fill, INK, 1.2);
+}
+
+/**
+ * Draws an object as a tile, so that objects join up and look like no particle.
+ * @param {Painter} g @param {number} x @param {number} y @param {number} r
+ */
+export function drawObject(g, x, y, r) {
+  g.path(polygon(x, y, 6, 0, () => r), STONE);
+}
+
+/**
+ * Crosses out the crashed particles at some points, edged in white to show on any colour.
+ * @param {Painter} g @param {number[]} points @param {number} r
+ */
+export function drawCrashes(g, points, r) {
+  const arms = [], d = r * 0.8, width = Math.min(r / 3, 4);
+  for (let i = 0; i < points.length; i += 2) {
+    const x = points[i], y = points[i + 1];
+    arms.push(x - d, y - d, x + d, y + d, x + d, y - d, x - d, y + d);
+  }
+  g.segments(arms, "#fff", width + 2);
+  g.segments(arms, ALARM, width);
 }
 
 /** @param {Painter} g @param {number} x @param {number} y @param {number} r @param {number} dx @param {number} dy */

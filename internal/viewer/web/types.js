@@ -1,4 +1,4 @@
-// What the Go side sends. render.go, values.go, header.go and recording.go explain the fields.
+// What the Go side sends. render.go, values.go, header.go, series.go and recording.go explain the fields.
 
 /**
  * @typedef {object} Header
@@ -17,12 +17,16 @@
  * @property {Field[]} slotFields
  * @property {number[]} directions
  * @property {{points: number[], links: number[]} | null} graph
+ * @property {{name: string, value: string}[]} params
+ * @property {string[]} metrics
+ * @property {string[]} roles
+ * @property {number[]} objects
  */
 
 /**
  * @typedef {object} Index
  * @property {Entry[]} chunks
- * @property {Counts[]} samples
+ * @property {Sample[]} samples
  * @property {Mark | null} leader
  * @property {Mark | null} violation
  * @property {string} outcome
@@ -43,6 +47,7 @@
 
 /** @typedef {[start: number, end: number, late: number]} Entry */
 /** @typedef {Record<"events" | "actions" | "work" | "messages" | "candidates" | "time", number>} Counts */
+/** @typedef {Counts & {metrics?: (number | null)[]}} Sample */
 /** @typedef {{at: number, particles: number[], check: string, message: string}} Mark */
 /** @typedef {{name: string, zero: string}} Field */
 /** @typedef {[field: number, text: number][]} Values Those that are not zero. */
@@ -59,6 +64,7 @@ export const ROW = 18;
 
 export const LEADER = 1;
 export const HALTED = 2;
+export const CRASHED = 4;
 
 // The types of events.
 export const ACTION = 0;

@@ -1,12 +1,27 @@
 // Events and tokens in words, for every panel.
 
 import { button, duration, el, number } from "./dom.js";
-import { ACTION, COORDINATOR, FAULT, MESSAGE, PLAIN, VIOLATION } from "./types.js";
+import { ACTION, COORDINATOR, CRASHED, FAULT, HALTED, MESSAGE, PLAIN, VIOLATION } from "./types.js";
 
 /** @typedef {import("./player.js").Found} Found */
 
 /** @param {number} p */
 export const who = (p) => (p === COORDINATOR ? "coordinator" : `${p}`);
+
+/**
+ * Returns what there is to say of a particle beside its state.
+ * @param {import("./player.js").Player} player @param {number} p
+ */
+export function standing(player, p) {
+  const role = player.header.roles[p];
+  return [role && `role: ${role}`, player.is(p, HALTED) ? "halted" : "", player.is(p, CRASHED) ? "crashed" : ""].filter(Boolean);
+}
+
+/**
+ * Returns each parameter with its value.
+ * @param {import("./types.js").Header} header
+ */
+export const parameters = (header) => header.params.map(({ name, value }) => `${name} = ${value}`);
 
 /** @param {import("./types.js").Token} token @param {number} owner @param {number | string} other */
 export function describeToken(token, owner, other) {
