@@ -69,6 +69,9 @@ func watchPart(r *runner) runPart {
 				return
 			}
 			defer server.Close()
+			if ctx.Err() != nil { // the Ctrl-C that ends an endless run ends the command too
+				return
+			}
 			if *stay || !r.flags.Changed("stay") && r.attended() {
 				fmt.Fprintf(r.stderr, "The viewer stays at %s until you press Ctrl-C.\n", server.URL)
 				<-ctx.Done()
