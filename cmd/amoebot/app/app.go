@@ -7,6 +7,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/cli"
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/compression"
 	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/particle/erosion"
 	"github.com/amoebot-emu/amoebot/particle/general"
@@ -29,6 +30,7 @@ var shipped = []particle.Algorithm{
 	general.Ring,
 	movement.Bold,
 	movement.Cautious,
+	compression.Algorithm,
 }
 
 // Main runs the command line with the built-in algorithms and the extra ones,
