@@ -7,6 +7,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/cli"
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/coating"
 	"github.com/amoebot-emu/amoebot/particle/compression"
 	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/particle/erosion"
@@ -31,6 +32,7 @@ var shipped = []particle.Algorithm{
 	movement.Bold,
 	movement.Cautious,
 	compression.Algorithm,
+	coating.Algorithm,
 }
 
 // Main runs the command line with the built-in algorithms and the extra ones,
