@@ -10,6 +10,7 @@ import (
 	"github.com/amoebot-emu/amoebot/particle/coating"
 	"github.com/amoebot-emu/amoebot/particle/compression"
 	"github.com/amoebot-emu/amoebot/particle/election"
+	"github.com/amoebot-emu/amoebot/particle/energy"
 	"github.com/amoebot-emu/amoebot/particle/erosion"
 	"github.com/amoebot-emu/amoebot/particle/general"
 	"github.com/amoebot-emu/amoebot/particle/hexagon"
@@ -33,6 +34,7 @@ var shipped = []particle.Algorithm{
 	movement.Cautious,
 	compression.Algorithm,
 	coating.Algorithm,
+	energy.Algorithm,
 }
 
 // Main runs the command line with the built-in algorithms and the extra ones,
