@@ -115,7 +115,10 @@ func TestReleasedFlags(t *testing.T) {
 		Algorithms, Synchronous, Shapes, Graphs, Adversaries []struct {
 			Name       string
 			Engines    []string
-			Parameters []struct{ Name, Default string }
+			Parameters []struct {
+				Name    string
+				Default any // an adversary's is a string; an algorithm's has its own type
+			}
 		}
 	}
 	require.NoError(t, json.Unmarshal(output(t, ".", "list --json"), &listing))
@@ -130,7 +133,7 @@ func TestReleasedFlags(t *testing.T) {
 			facts = append(facts, "adversary "+a.Name+" on "+engine)
 		}
 		for _, p := range a.Parameters {
-			facts = append(facts, "adversary "+a.Name+":"+p.Name+"="+p.Default)
+			facts = append(facts, "adversary "+a.Name+":"+p.Name+"="+p.Default.(string))
 		}
 	}
 	stillHolds(t, "flags.txt", facts)
