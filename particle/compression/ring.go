@@ -31,6 +31,10 @@ func (r ring) besideHead() int { return bits.OnesCount8(uint8(r &^ tailSide)) }
 
 func (r ring) turned(k int) ring { return ring(bits.RotateLeft8(uint8(r), k)) }
 
+// allowsStep holds if the step keeps the shape connected and without a hole. A node
+// that is left among five neighbours would be one.
+func (r ring) allowsStep() bool { return r.besideTail() < 5 && (r.property1() || r.property2()) }
+
 // property1 holds if a shared node is occupied, and each occupied node is joined
 // to such a one along the ring.
 func (r ring) property1() bool {

@@ -24,9 +24,8 @@ func propose(p self) {
 // decide completes a step, or takes it back.
 func decide(p self) {
 	r := ringOf(p)
-	e, next := r.besideTail(), r.besideHead()
-	// With five neighbours, the node that is left would be a hole.
-	if !besideExpanded(p) && e < 5 && (r.property1() || r.property2()) && p.Chance(acceptance(lambda.Of(p), next-e)) {
+	gain := r.besideHead() - r.besideTail() // the paper's e' - e
+	if !besideExpanded(p) && r.allowsStep() && p.Chance(acceptance(lambda.Of(p), gain)) {
 		step(p)
 		return
 	}
