@@ -3,10 +3,10 @@
 // with complaint tokens as in AmoebotSim. Particles beside the object are the roots
 // of a spanning forest. They move along the surface only while followers complain.
 //
-// It departs from those rules in two points, without which a follower can wait for
-// ever at an expanded root's head: such a root complains too, and only a child at
-// its tail keeps it from contracting. Also, the object is finite.
-// docs/field-algorithms.md has the details.
+// It departs from the plain complaint rules in two points, without which a follower
+// can wait for ever at an expanded root's head: such a root complains too, and only
+// a child at its tail keeps it from contracting. It departs from the paper in that
+// the object is finite. docs/field-algorithms.md has the details.
 package coating
 
 import "github.com/amoebot-emu/amoebot/particle"
