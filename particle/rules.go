@@ -58,6 +58,8 @@ type Rules[M, S comparable] struct {
 	Accepts func(topology.Shape) error
 	// AcceptsGraph does the same for graphs.
 	AcceptsGraph func(topology.Graph) error
+	// AcceptsStart does the same where the parameters or the objects matter. Init has not run yet.
+	AcceptsStart func(s System[M, S]) error
 }
 
 // Algorithm is a set of rules, ready to run.
@@ -126,6 +128,10 @@ func (r Rules[M, S]) erase() (*action.Program, error) {
 	}
 	if r.Candidate != nil {
 		p.Candidate = func(m []byte) bool { return r.Candidate(action.Decode[M](m, 0)) }
+	}
+	if r.AcceptsStart != nil {
+		// All memories are zero, so a stage's offsets do not matter.
+		p.AcceptsStart = func(s action.System) error { return r.AcceptsStart(System[M, S]{s: s}) }
 	}
 	if r.Init != nil {
 		p.Init = func(f *action.Frame, at action.Offsets, role string) {

@@ -59,21 +59,21 @@ func conserved(s system, acted int) *particle.Violation {
 func demandMet(s system) *particle.Violation {
 	for i := range s.N() {
 		if !s.Memory(i).Met {
-			return particle.Violated([]int{i}, "particle %d has never held its demand%s", i, hopeless(s))
+			return particle.Violated([]int{i}, "particle %d has never held its demand", i)
 		}
 	}
 	return nil
 }
 
-// hopeless says why the parameters rule the goal out, if they do.
-func hopeless(s system) string {
+// feasible refuses the parameters that rule the goal out.
+func feasible(s system) error {
 	switch full := capacity.Of(s); {
 	case demand.Of(s) > full:
-		return fmt.Sprintf(", and never will: the demand %d is above the capacity %d", demand.Of(s), full)
+		return fmt.Errorf("the demand %d is above the capacity %d", demand.Of(s), full)
 	case rate.Of(s) > full:
-		return fmt.Sprintf("; nothing is passed on, since the rate %d is above the capacity %d", rate.Of(s), full)
+		return fmt.Errorf("the rate %d is above the capacity %d", rate.Of(s), full)
 	}
-	return ""
+	return nil
 }
 
 // number measures how many particles have such a memory.

@@ -21,8 +21,8 @@ const most = 1_000_000 // two such amounts fit an int32
 
 var (
 	capacity = particle.Param[int]{Name: "capacity", Help: "the energy that a battery holds", Default: 10, Min: 1, Max: most}
-	demand   = particle.Param[int]{Name: "demand", Help: "the energy that an action costs; above the capacity it is never met", Default: 5, Min: 1, Max: most}
-	rate     = particle.Param[int]{Name: "rate", Help: "the energy that is gained or passed on at once; above the capacity none is passed on", Default: 1, Min: 1, Max: most}
+	demand   = particle.Param[int]{Name: "demand", Help: "the energy that an action costs; at most the capacity", Default: 5, Min: 1, Max: most}
+	rate     = particle.Param[int]{Name: "rate", Help: "the energy that is gained or passed on at once; at most the capacity", Default: 1, Min: 1, Max: most}
 )
 
 type memory struct {
@@ -49,15 +49,16 @@ type self = particle.Particle[memory, link]
 
 func rules() particle.Rules[memory, link] {
 	return particle.Rules[memory, link]{
-		Name:    "energy-sharing",
-		Summary: "pass energy from the roots to all, and spend none while some lack it",
-		Ending:  particle.Endless,
-		Params:  []particle.Parameter{capacity, demand, rate},
-		Roles:   []particle.Role{{Name: "root", Help: "reaches the source of energy", Min: 1}},
-		Counts:  []string{"gained", "spent"},
-		Init:    start,
-		Act:     act,
-		State:   state,
+		Name:         "energy-sharing",
+		Summary:      "pass energy from the roots to all, and spend none while some lack it",
+		Ending:       particle.Endless,
+		Params:       []particle.Parameter{capacity, demand, rate},
+		Roles:        []particle.Role{{Name: "root", Help: "reaches the source of energy", Min: 1}},
+		Counts:       []string{"gained", "spent"},
+		AcceptsStart: feasible,
+		Init:         start,
+		Act:          act,
+		State:        state,
 		Invariants: []particle.Invariant[memory, link]{
 			{Name: "within-capacity", Check: withinCapacity},
 			{Name: "energy-conserved", Check: conserved},

@@ -69,15 +69,21 @@ func TestARootThatSpendsWhatItGainsGoesOn(t *testing.T) {
 	assert.EqualValues(t, 99, r.Metrics["spent"])
 }
 
-func TestHopelessParametersAreNamed(t *testing.T) {
+func TestHopelessParametersAreRefused(t *testing.T) {
 	for param, reason := range map[string]string{
 		"demand=11": "the demand 11 is above the capacity 10",
 		"rate=11":   "the rate 11 is above the capacity 10",
 	} {
-		r := onLine(t, bind(t, rules(), param), 5)
+		_, err := check.Run(t.Context(), check.Config{Program: bind(t, rules(), param), N: 2})
+		assert.ErrorContains(t, err, reason)
+		c := run.Config{Program: bind(t, rules(), param), Engine: "model"}
+		assert.ErrorContains(t, c.StartByDefault(5, 0), reason)
+
+		unguarded := rules()
+		unguarded.AcceptsStart = nil
+		r := onLine(t, bind(t, unguarded, param), 5)
 		require.Len(t, r.Violations, 1)
 		assert.Equal(t, "demand-met", r.Violations[0].Check)
-		assert.Contains(t, r.Violations[0].Message, reason)
 	}
 }
 

@@ -42,6 +42,7 @@ type Program struct {
 	Shape         string
 	Accepts       func(topology.Shape) error // may be nil
 	AcceptsGraph  func(topology.Graph) error // may be nil
+	AcceptsStart  func(System) error         // may be nil
 
 	// Watch follows the calls of all these functions, and takes their warnings. It may be nil.
 	Watch *guard.Watch
@@ -123,6 +124,14 @@ func (p *Program) GraphRefusal(g topology.Graph) error {
 	}
 	g.Edges = slices.Clone(g.Edges)
 	return p.ask("AcceptsGraph", "graph", func() error { return p.AcceptsGraph(g) })
+}
+
+// StartRefusal is Refusal for a whole system, before Init.
+func (p *Program) StartRefusal(s System) error {
+	if p.AcceptsStart == nil {
+		return nil
+	}
+	return p.ask("AcceptsStart", "start", func() error { return p.AcceptsStart(s) })
 }
 
 func (p *Program) ask(function, start string, accepts func() error) (refusal error) {

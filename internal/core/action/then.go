@@ -87,6 +87,7 @@ func compose(first, next *Program) *Program {
 	s.nextAt = Offsets{p.Memory.extend(next.Memory, next.Name+"."), p.Slot.extend(next.Slot, next.Name+".")}
 	p.Act, p.Moved = s.act, s.moved
 	p.Accepts, p.AcceptsGraph = both(first.Accepts, next.Accepts), both(first.AcceptsGraph, next.AcceptsGraph)
+	p.AcceptsStart = both(first.AcceptsStart, next.AcceptsStart)
 	p.Look = first.Look.then(next.Look, s.firstAt, s.nextAt)
 	p.Candidate = func(m []byte) bool { return !Informed(m) && first.Candidate(m[s.firstAt.Memory:]) }
 	p.State = func(m []byte) string {

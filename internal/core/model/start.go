@@ -138,6 +138,9 @@ func (w *World) Begin(givenLeader bool) error {
 	if givenLeader {
 		w.Appoint(max(slices.Index(w.roles, topology.RoleLeader), 0))
 	}
+	if err := w.Program.StartRefusal(w); err != nil {
+		return err
+	}
 	for i := 0; i < w.N() && w.Program.Init != nil; i++ {
 		if _, err := w.Init(i, action.Luck{Coins: action.Coins(^w.Seed, int32(i), 1)}); err != nil {
 			return err

@@ -48,7 +48,8 @@ type Config struct {
 
 type checker struct {
 	Config
-	result *Result
+	result  *Result
+	refusal error // the latest
 	// turns means that turning has not yet failed for this algorithm.
 	turns    bool
 	searches sync.Pool
@@ -106,7 +107,7 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	}
 	r.Complete, r.Seconds = r.Stopped == "", time.Since(began).Seconds()
 	if r.OK = r.Complete; r.Complete && r.Shapes == 0 {
-		return nil, run.Bad(fmt.Errorf("%s refuses every shape of up to %d particles", r.Algorithm, c.N))
+		return nil, run.Bad(fmt.Errorf("%s refuses every shape of up to %d particles: %w", r.Algorithm, c.N, cmp.Or(c.refusal, errors.New("its roles need more"))))
 	}
 	return r, err
 }

@@ -156,14 +156,20 @@ func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err err
 		}
 		images := list[len(list)-1].shapes
 		var accepted []*start
-		for _, s := range list { // each has another particle first, which Accepts may ask about
-			if refusal := c.Program.Refusal(s.shape); run.Failure(refusal) != nil {
+		for _, s := range withRoles(list, c.Program.Roles) { // each has another particle first, which Accepts may ask about
+			refusal := c.Program.Refusal(s.shape)
+			if refusal == nil && c.Program.AcceptsStart != nil {
+				refusal = c.Program.StartRefusal(s.world(c.Program, 0))
+			}
+			if run.Failure(refusal) != nil {
 				return nil, refusal
 			} else if refusal == nil {
 				accepted = append(accepted, s)
+			} else {
+				c.refusal = refusal
 			}
 		}
-		if accepted = withRoles(accepted, c.Program.Roles); accepted == nil {
+		if accepted == nil {
 			size.Refused += images
 			continue
 		}

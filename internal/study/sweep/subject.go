@@ -87,7 +87,7 @@ func OverGrid(c run.Config, start Start, grid Grid) Subject {
 			return run.Bad(err)
 		}
 		// Whether the algorithm accepts a shape can depend on the seed, so each run asks for itself.
-		c.Program = c.Program.With(func(p *action.Program) { p.Accepts = nil })
+		c.Program = c.Program.With(func(p *action.Program) { p.Accepts, p.AcceptsStart = nil, nil })
 		if err := c.Fits(min(n, topology.MaxParticles), atOnce); err != nil {
 			return err
 		}
