@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -122,6 +123,8 @@ func (k *checker) print(r checkReport) error {
 		}
 	case !r.OK:
 		fmt.Fprintf(&b, "INCOMPLETE: %s; no violation in what was searched\n", r.Stopped.Explain())
+	case r.Partly != nil:
+		fmt.Fprintf(&b, "ok, but complete only without %s: %s under any schedule and coins, and those rotations\n", strings.Join(r.Partly, ", "), check.Finding(k.config.Program))
 	case r.AllRotations:
 		fmt.Fprintln(&b, "ok, complete:", check.Finding(k.config.Program), "under any schedule, coins and rotations")
 	default:

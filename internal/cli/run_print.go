@@ -58,6 +58,9 @@ func (r *runner) printResult(result *run.Result) error {
 	if result.Faults > 0 {
 		row("faults", "%d overwritten memories or crashes, which the model rules out", result.Faults)
 	}
+	if result.GoalsLost > 0 {
+		row("unstable", "the goals were lost again in %s", counted(result.GoalsLost, "round"))
+	}
 	if result.StableSince != nil {
 		row("stable", "the goals have held since round %d", *result.StableSince)
 	} else if v := result.Unmet; v != nil {

@@ -174,6 +174,12 @@ func (s *stresser) print(r stressReport) error {
 	row("particles", fmt.Sprintf("%d to %d", r.Smallest, r.Largest))
 	row("shapes", strings.Join(slices.Sorted(maps.Keys(r.Shapes)), ", "))
 	row("adversaries", strings.Join(slices.Sorted(maps.Keys(r.Adversaries)), ", "))
+	if len(s.config.Program.Roles) > 0 && s.config.Input == nil {
+		row("roles", "only those given by default; check tries all, and --input any")
+	}
+	if r.Faulted > 0 {
+		row("faults", "in "+counted(r.Faulted, "run"))
+	}
 	if s.config.Relaxed {
 		row("relaxed", fmt.Sprintf("%s had an action that the model would not take", counted(r.Diverged, "run")))
 	}

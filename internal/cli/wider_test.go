@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/amoebot-emu/amoebot/particle"
+	"github.com/amoebot-emu/amoebot/particle/election"
 )
 
 var ripe = particle.Param[int]{Name: "ripe", Default: 3, Min: 1, Max: 200}
@@ -38,9 +39,11 @@ var ageing = particle.Define(particle.Rules[[2]uint8, bool]{
 	}}},
 })
 
-func invokeWider(t *testing.T, stdin, line string) outcome {
+func invokeWider(t *testing.T, stdin, line string) outcome { return invokeWith(t, ageing, stdin, line) }
+
+func invokeWith(t *testing.T, own particle.Algorithm, stdin, line string) outcome {
 	var stdout, stderr bytes.Buffer
-	status := execute(t.Context(), strings.Fields(line), strings.NewReader(stdin), &stdout, &stderr, append([]particle.Algorithm{ageing}, tested...))
+	status := execute(t.Context(), strings.Fields(line), strings.NewReader(stdin), &stdout, &stderr, append([]particle.Algorithm{own}, tested...))
 	return outcome{status, stdout.String(), stderr.String()}
 }
 
@@ -103,7 +106,7 @@ func TestTheRoleLeaderChoosesTheGivenLeader(t *testing.T) {
 
 func TestBadParametersRolesAndObjectsNameTheChoices(t *testing.T) {
 	for _, c := range []struct{ stdin, line, says string }{
-		{"", "run ageing --param rip=1", `did you mean "ripe"`},
+		{"", "run ageing --param rip=1", `did you mean "ripe"? The choices are ripe`},
 		{"", "check ageing --param ripe=0", "must be a whole number from 1 to 200"},
 		{"", "stress ageing --param ripe=1.5", "must be a whole number from 1 to 200"},
 		{"", "run line --param ripe=1", "line has no parameters"},
@@ -131,4 +134,47 @@ func TestOneCrashStallsTheLineInAShortStory(t *testing.T) {
 	out := invokeWider(t, "", "stress line --adversary crash --seed 1 --out "+t.TempDir())
 	assert.Equal(t, statusFailed, out.status)
 	assert.Regexp(t, `(?s)Shrunk to 2 particles and \d action.*CRASHES.*stalled after the crash`, out.stdout)
+}
+
+func TestAnElectionThatIsCutOffIsNotCalledWon(t *testing.T) {
+	staged := particle.Then(election.Algorithm, particle.Define(particle.Rules[bool, bool]{
+		Name: "own", Ending: particle.Endless, Act: func(p particle.Particle[bool, bool]) { *p.Memory() = !*p.Memory() },
+		Invariants: []particle.Invariant[bool, bool]{{Name: "later", Check: func(particle.System[bool, bool], int) *particle.Violation { return nil }}},
+	}))
+	out := invokeWith(t, staged, "", "run own --engine model -n 30 --rounds 5").stdout
+	assert.Contains(t, out, "the goal elected does not hold")
+	assert.Contains(t, out, "ok: candidate-remains, leader-on-outer-boundary, no-collision, connected\n")
+	assert.Contains(t, invokeWith(t, staged, "", "run own --engine model -n 30").stdout, "ok: one-leader, candidate-remains, leader-on-outer-boundary, later,")
+}
+
+func TestATraceMustStartAsInitWould(t *testing.T) {
+	version := func(k int) particle.Algorithm {
+		return particle.Define(particle.Rules[uint8, bool]{
+			Name: "own", Ending: particle.Rests, Act: func(particle.Particle[uint8, bool]) {},
+			Init: func(p particle.Start[uint8, bool]) { *p.Memory() = uint8(k + p.Choose(3)) },
+		})
+	}
+	name := filepath.Join(t.TempDir(), "run.trace")
+	require.Equal(t, statusOK, invokeWith(t, version(0), "", "run own -n 5 --engine model --trace "+name).status)
+	for _, line := range []string{"verify ", "run --engine sim --replay "} {
+		assert.Equal(t, statusOK, invokeWith(t, version(0), "", line+name).status)
+		assert.Contains(t, invokeWith(t, version(9), "", line+name).stdout, "its Init no longer gives particle 0 the recorded start")
+	}
+}
+
+func TestFiguresThatMayMisleadBringAWarning(t *testing.T) {
+	type self = particle.Particle[bool, bool]
+	blinks := particle.Define(particle.Rules[bool, bool]{
+		Name: "own", Ending: particle.Endless, Act: func(p self) { *p.Memory() = !*p.Memory() },
+		Goals: []particle.Goal[bool, bool]{{Name: "dark", Check: func(s particle.System[bool, bool]) *particle.Violation {
+			if s.Memory(0) {
+				return particle.Violated(nil, "lit")
+			}
+			return nil
+		}}},
+	})
+	assert.Contains(t, invokeWith(t, blinks, "", "run own -n 1 --engine model --rounds 10").stderr, "lost again")
+	assert.Contains(t, invokeWith(t, blinks, "", "stress own -n 2 --runs 3 --rounds 2 --adversary crash:after=1000 --out "+t.TempDir()).stderr, "no run had a fault")
+	onlyCounts := particle.Define(particle.Rules[bool, bool]{Name: "own", Ending: particle.Rests, Counts: []string{"c"}, Act: func(p self) { p.Count("c", 1) }})
+	assert.Contains(t, invokeWith(t, onlyCounts, "", "run own -n 1 --engine model").stderr, "the count is too low")
 }

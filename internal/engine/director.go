@@ -114,7 +114,9 @@ type Steering struct {
 }
 
 // NewSteering returns the job's steering, before its first action.
-func NewSteering(j *Job) *Steering { return &Steering{job: j, over: j.Director == nil} }
+func NewSteering(j *Job) *Steering {
+	return &Steering{job: j, given: j.Observer.Crashes, over: j.Director == nil} // a resumed run may begin with some
+}
 
 // Due returns the turn to send to a particle now, or nil.
 func (s *Steering) Due() (particle int32, turn *pb.Turn) {

@@ -29,7 +29,7 @@ func (c *Config) Replay(in io.Reader, programs []*action.Program) (warnings []st
 	if !p.SameLayouts(r.Header.Algorithm) {
 		warnings = append(warnings, "the memories of "+p.Name+" have changed since; only the fields that both versions have are compared")
 	}
-	c.recording = &recording{reader: r, translation: newTranslation(r.Program, p)}
+	c.recording = &recording{reader: r, translation: newTranslation(r.Program, p), sameLayouts: p.SameLayouts(r.Header.Algorithm)}
 	start, err := c.recording.configuration(r.Header.Configuration)
 	if err == nil {
 		c.World, err = model.Restore(p, start)
@@ -47,8 +47,9 @@ func (c *Config) Replay(in io.Reader, programs []*action.Program) (warnings []st
 // recording is the director of a replay.
 type recording struct {
 	translation
-	reader   *trace.Reader
-	observer *observer.Observer
+	reader      *trace.Reader
+	observer    *observer.Observer
+	sameLayouts bool
 	// failed is the check that the recorded run failed, once it has been read.
 	failed string
 }

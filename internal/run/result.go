@@ -29,6 +29,7 @@ type Result struct {
 	// StableSince is the round from which the goals of an endless run have held. If they do not, Unmet says why.
 	StableSince *uint64             `json:"stable_since"`
 	Unmet       *observer.Violation `json:"unmet,omitempty"`
+	GoalsLost   uint64              `json:"goals_lost,omitempty"`
 	// Faults counts the memories that an adversary overwrote and the particles that it crashed, which the model rules out.
 	Faults uint64 `json:"faults,omitempty"`
 	// Diverged is the first action of a relaxed run that the model would not take.
@@ -68,7 +69,7 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 	w := o.World
 	r := &Result{
 		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{},
-		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), Faults: o.Overwrites + o.Crashes,
+		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), GoalsLost: o.GoalsLost, Faults: o.Overwrites + o.Crashes,
 		Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
 		Params: w.Program.Values(), checks: o.Checks(c.Engine != "model" && !c.Relaxed), actionsOf: o.ActionsOf,
 	}

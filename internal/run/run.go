@@ -2,6 +2,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/nats"
 	"github.com/amoebot-emu/amoebot/internal/engine/sequential"
 	"github.com/amoebot-emu/amoebot/internal/engine/sim"
+	"github.com/amoebot-emu/amoebot/internal/trace"
 )
 
 // Run runs c. A failed check is not an error but part of the result. Reaching the
@@ -49,12 +51,21 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	endless := w.Program.Ending == action.Endless
 	if endless && c.Rounds == 0 && !c.UntilCancelled && c.recording == nil {
 		c.Rounds = DefaultRounds
+		if w.Program.Staged { // an election takes about 11 L, and seldom 15 L
+			c.Rounds += 20 * uint64(cmp.Or(w.Start().BoundaryMax(), w.N()))
+		}
 	}
 	o := observer.New(w, observer.Options{
 		Relaxed: c.Relaxed, RecordedCoins: c.recording != nil, MaxActions: c.MaxActions, Sinks: c.Sinks,
 		NoRounds: c.NoRounds && !endless && c.Rounds == 0, MaxRounds: c.Rounds, MustSettle: c.MustSettle, EachRound: c.EachRound,
 	})
 	o.Diverged = c.diverged
+	if c.recording != nil && !c.midRun && c.recording.sameLayouts {
+		trace.CheckInit(o, "as-recorded")
+	}
+	if !c.midRun {
+		o.CheckStart()
+	}
 	job := &engine.Job{Observer: o, Adversaries: set, Specs: c.Adversaries, Relaxed: c.Relaxed, Deliveries: c.Deliveries}
 	if c.recording != nil {
 		c.recording.observer, job.Director = o, c.recording
@@ -93,6 +104,9 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	if r.OK && o.Unmet != nil {
 		r.Unmet = observer.NewViolation(o.Unmet, w.Seed)
 	}
+	if r.StableSince != nil && o.GoalsLost > 0 {
+		r.Warnings = append(r.Warnings, "the goals have held and been lost again, so stable_since may show no more than a lucky end")
+	}
 	r.Warnings = MergeWarnings(r.Warnings, w.Program.Watch.Warnings())
 	return r, err
 }
@@ -123,6 +137,8 @@ func conclude(ctx context.Context, o *observer.Observer, out engine.Outcome) err
 		o.Fail("replay", nil, "the coordinator counts %d particles that have not halted, and the model %d", out.Running, running)
 	case out.AtRest:
 		o.Finish()
+	case errors.Is(ctx.Err(), context.DeadlineExceeded) && o.World.Program.Ending != action.Halts:
+		o.Fail("limit", nil, TimeUp+", after %d actions", o.Actions)
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		o.Fail("limit", nil, TimeUp+", and %d of %d particles have not halted", running, o.World.N())
 	default:

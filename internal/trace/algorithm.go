@@ -8,6 +8,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
+	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -32,6 +33,13 @@ func Differs(h *Header, w *model.World, a *pb.Action, number uint64) error {
 		return nil
 	}
 	return fmt.Errorf("%w: it no longer takes action %d as recorded", ErrChanged, number)
+}
+
+// CheckInit fails the named check unless the algorithm could begin as a trace does, whose start is o's world.
+func CheckInit(o *observer.Observer, check string) {
+	if i, found := o.World.NotFromInit(); found {
+		o.Fail(check, []int{i}, "%s: its Init no longer gives particle %d the recorded start", action.Changed, i)
+	}
 }
 
 // lookAhead is how many events Narrator tries. That takes about a tenth of a second.

@@ -46,6 +46,10 @@ func NewReplay(r *Reader, program *action.Program, options observer.Options) (*R
 	options.Stored = true
 	p.startGaps, p.Observer = StartGaps(h, w), observer.New(w, options)
 	p.Diverged = h.Diverged
+	if p.rules && !slices.Contains(p.startGaps, midRun) {
+		CheckInit(p.Observer, "replay")
+		p.CheckStart()
+	}
 	if p.rules {
 		p.order = newOrder(h, w)
 	}

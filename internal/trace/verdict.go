@@ -53,6 +53,9 @@ func (p *Replay) Verdict() *Verdict {
 	if v.Complete {
 		v.StableSince = p.Stable()
 	}
+	if v.StableSince != nil && p.GoalsLost > 0 {
+		v.Gaps = append(v.Gaps, fmt.Sprintf("the goals were lost again %d times before they last held", p.GoalsLost))
+	}
 	if v.Complete && p.Unmet != nil {
 		v.Gaps = append(v.Gaps, p.Unsettled())
 	}

@@ -133,8 +133,8 @@ func TestNATSSharesTheActionsOut(t *testing.T) {
 	r := fromLine(t, Algorithm, 50, run.Config{Engine: "nats", Seed: 1, Rounds: rounds})
 	require.Empty(t, r.Violations)
 	var actions []uint64
-	for _, p := range r.Particles() {
-		actions = append(actions, p.Actions)
+	for i := range r.N {
+		actions = append(actions, r.Particle(i).Actions)
 	}
 	assert.LessOrEqual(t, slices.Max(actions), 10*slices.Min(actions))
 }

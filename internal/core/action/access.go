@@ -54,9 +54,9 @@ func (f *Frame) copyOwn() {
 
 // writeMine returns the particle's own slot on port, for writing.
 func (f *Frame) writeMine(port uint8) address {
-	if port >= 6 && port < Ports && f.Self.TailDir == NoTail && !f.warned {
+	if port >= 6 && port < Ports && f.Self.TailDir == NoTail && !f.warnedOfPort {
 		// Only a warning, since a loop over all twelve ports does no harm.
-		f.warned = true
+		f.warnedOfPort = true
 		f.Program.Watch.WarnHere("a contracted particle has no ports 6 to 11, so no neighbour sees the slot that SetMine writes there")
 	}
 	f.copyOwn()

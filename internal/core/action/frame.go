@@ -6,6 +6,7 @@ package action
 import (
 	"bytes"
 	"math/bits"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -59,7 +60,7 @@ type Frame struct {
 	Unrepeatable                     *pb.Violation
 	unrepeated, repeatAfter, repeats uint
 	first                            pb.Effect // of an action that is being repeated
-	warned                           bool
+	warnedOfPort, warnedOfCount      bool
 
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit
@@ -114,7 +115,14 @@ func (f *Frame) run(complete bool) bool {
 		})
 		f.Program.Memo.keep(f)
 	}
-	return f.worthwhile()
+	if f.worthwhile() {
+		return true
+	}
+	if len(f.Counted) > 0 && !f.warnedOfCount && slices.ContainsFunc(f.Counted, func(amount int64) bool { return amount != 0 }) {
+		f.warnedOfCount = true
+		f.Program.Watch.Warn("count", "an action counts, but changes and draws nothing, so it does not take place and the count is too low")
+	}
+	return false
 }
 
 func (f *Frame) worthwhile() bool {

@@ -109,7 +109,7 @@ func (p *Program) Bind(specs ...string) (*Program, error) {
 		case names == nil:
 			return nil, fmt.Errorf("%s has no parameters, so it cannot take %q", p.Name, spec)
 		case k < 0:
-			return nil, suggest.Unknown("parameter", name, names)
+			return nil, suggest.Among("parameter", name, names)
 		case !ok:
 			return nil, fmt.Errorf("give the parameter as %s=VALUE, with %s", name, p.Params[k].Valid())
 		case values[name] != nil:

@@ -65,7 +65,7 @@ func Named(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 func Find(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 	p, err := Named(programs, sig)
 	if err == nil && !p.SameLayouts(sig) {
-		return nil, fmt.Errorf("%w of %q is in this program, which has other memories", ErrOtherVersion, p.Name)
+		return nil, fmt.Errorf("the algorithm %q of this program has other memories, so it is %w", p.Name, ErrOtherVersion)
 	}
 	return p, err
 }

@@ -96,9 +96,24 @@ func compose(first, next *Program) *Program {
 		}
 		return first.State(m[s.firstAt.Memory:])
 	}
+	if p.Ending == Endless { // it may be cut off before the second stage has begun
+		p.Goals = append(p.Goals, Check{Name: Elected, Function: "a check", Holds: allInformed})
+	}
 	p.addClaims(first, s.firstAt, true)
 	p.addClaims(next, s.nextAt, false)
 	return p
+}
+
+// Elected is the first goal of an endless program that follows an election.
+const Elected = "elected"
+
+func allInformed(s System, _ Offsets, _ int) (wrong string, particles []int) {
+	for i := range s.N() {
+		if !Informed(s.Memory(i)) && !s.Self(i).Crashed {
+			return fmt.Sprintf("the election is not over for particle %d", i), []int{i}
+		}
+	}
+	return "", nil
 }
 
 // addClaims takes over the checks and metrics of one stage. The broadcast clears an

@@ -72,16 +72,6 @@ func (w *Watch) Warn(cause, warning string) {
 	}
 }
 
-// HasWarned reports whether Warn would do nothing for this cause.
-func (w *Watch) HasWarned(cause string) bool {
-	if w == nil {
-		return true
-	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.causes[cause]
-}
-
 // WarnHere warns of what the user's code is doing now, once for each line of it.
 func (w *Watch) WarnHere(mistake string) {
 	if w != nil {

@@ -2,13 +2,10 @@ package model
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/lattice"
-	"github.com/amoebot-emu/amoebot/internal/core/suggest"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -128,85 +125,3 @@ func (w *World) Fresh() bool {
 
 // Appoint makes particle i the leader before the run starts.
 func (w *World) Appoint(i int) { w.particles[i].Leader = true }
-
-// Begin makes a new world the start of a run: it settles the roles, appoints the
-// leader if that is given, and runs the program's Init.
-func (w *World) Begin(givenLeader bool) error {
-	if err := w.cast(); err != nil {
-		return err
-	}
-	if givenLeader {
-		w.Appoint(max(slices.Index(w.roles, topology.RoleLeader), 0))
-	}
-	if err := w.Program.StartRefusal(w); err != nil {
-		return err
-	}
-	for i := 0; i < w.N() && w.Program.Init != nil; i++ {
-		if _, err := w.Init(i, action.Luck{Coins: action.Coins(^w.Seed, int32(i), 1)}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Init runs the program's Init for particle i, whose memory and slots must be zero. The frame shows its draws.
-func (w *World) Init(i int, luck action.Luck) (*action.Frame, error) {
-	f, role := w.view(&w.mover, i), ""
-	if w.roles != nil {
-		role = w.roles[i]
-	}
-	f.Luck = luck
-	if err := f.RunInit(role); err != nil {
-		return nil, err
-	}
-	f.Commit()
-	w.addCounts(f)
-	return f, nil
-}
-
-// cast checks the roles, and gives each that nobody has to as many as it needs.
-func (w *World) cast() error {
-	p, valid := w.Program, []string{}
-	for _, r := range p.Roles {
-		valid = append(valid, r.Name)
-	}
-	if valid = append(valid, topology.RoleLeader); p.Objects != action.NoObjects {
-		valid = append(valid, topology.RoleObject)
-	}
-	holders := map[string]int{}
-	for i, role := range w.roles {
-		switch holders[role]++; {
-		case role == topology.RoleObject:
-			return fmt.Errorf("particle %d has the role object, but an object is no particle", i)
-		case role == topology.RoleLeader && holders[role] > 1:
-			return errors.New("two particles have the role leader")
-		case role != "" && !slices.Contains(valid, role):
-			return fmt.Errorf("particle %d of %s: %w", i, p.Name, suggest.Unknown("role", role, valid))
-		}
-	}
-	for _, r := range p.Roles {
-		if holders[r.Name] == 0 && r.Min > 0 {
-			holders[r.Name] = w.assign(r)
-		}
-		if n := holders[r.Name]; n < r.Min {
-			return fmt.Errorf("%s needs at least %d particles with the role %s, and has %d", p.Name, r.Min, r.Name, n)
-		} else if r.Max > 0 && n > r.Max {
-			return fmt.Errorf("%s takes at most %d particles with the role %s, and has %d", p.Name, r.Max, r.Name, n)
-		}
-	}
-	return nil
-}
-
-// assign gives r to the first particles that have no role, and returns to how many.
-func (w *World) assign(r action.Role) (count int) {
-	roles := make([]string, w.N())
-	copy(roles, w.roles)
-	for i := 0; i < len(roles) && count < r.Min; i++ {
-		if roles[i] == "" {
-			roles[i] = r.Name
-			count++
-		}
-	}
-	w.roles = roles
-	return count
-}

@@ -17,12 +17,16 @@ func (o *Observer) Checks(replayed bool) (names []string) {
 	if replayed {
 		names = append(names, "replay")
 	}
+	electing := o.Unmet.GetCheck() == action.Elected && p.Staged
+	if p.Candidate != nil && !electing {
+		names = append(names, "one-leader")
+	}
 	if p.Candidate != nil {
-		names = append(names, "one-leader", "candidate-remains")
+		names = append(names, "candidate-remains")
 	}
 	add := func(claims []action.Check) {
 		for _, c := range claims {
-			if !c.OfElection || w.Election() != nil {
+			if c.OfElection && w.Election() != nil || !c.OfElection && !electing {
 				names = append(names, c.Name)
 			}
 		}
@@ -31,10 +35,12 @@ func (o *Observer) Checks(replayed bool) (names []string) {
 	if !w.Graph() {
 		names = append(names, "no-collision", "connected")
 	}
-	switch p.Ending {
-	case action.Halts:
+	switch {
+	case p.Ending == action.Halts && o.Crashes > 0:
+		names = append(names, "all-halted-or-crashed")
+	case p.Ending == action.Halts:
 		names = append(names, "all-halted")
-	case action.Rests:
+	case p.Ending == action.Rests:
 		names = append(names, "at-rest")
 	}
 	if o.Unmet == nil {
@@ -76,6 +82,17 @@ func (o *Observer) recount(i int) {
 		} else {
 			o.Candidates--
 		}
+	}
+}
+
+// CheckStart tests the invariants on what Init has made, as if each particle had just acted.
+func (o *Observer) CheckStart() {
+	if p := o.World.Program; p.Init != nil {
+		o.guarded(func() {
+			for i := 0; i < o.World.N() && o.Violation == nil; i++ {
+				o.claims(p.Invariants, i)
+			}
+		})
 	}
 }
 

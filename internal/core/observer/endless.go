@@ -48,6 +48,9 @@ func (o *Observer) testGoals(round uint64) {
 	if unmet == nil && o.Unmet != nil {
 		o.StableSince = round
 	}
+	if unmet != nil && o.Unmet == nil && round > 0 {
+		o.GoalsLost++
+	}
 	o.Unmet = unmet
 }
 
@@ -70,7 +73,7 @@ func (o *Observer) CutOff() {
 	o.checkRepeats()
 	o.Over = true
 	if o.options.MustSettle && o.Unmet != nil {
-		o.violated(&pb.Violation{Check: "limit", Particles: o.Unmet.Particles, Message: o.Unsettled()})
+		o.violated(&pb.Violation{Check: "limit", Particles: o.Unmet.Particles, Message: o.Unsettled() + "; give more rounds if it is only slow"})
 	}
 }
 

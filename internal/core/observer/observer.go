@@ -57,6 +57,8 @@ type Observer struct {
 	// none, they have held at the end of each round from StableSince on.
 	Unmet       *pb.Violation
 	StableSince uint64
+	// GoalsLost counts the rounds at whose end they had ceased to hold.
+	GoalsLost uint64
 	// DeclinedByChance counts the handovers that were proposed by an action that flipped coins, and not committed.
 	DeclinedByChance int
 	// Overwrites counts the faults that overwrote a memory, and Crashes those that stopped a particle.
@@ -86,6 +88,11 @@ func New(w *model.World, options Options) *Observer {
 	w.Program.Watch.Follow(&o.call)
 	o.Resync()
 	o.draw(0)
+	for i := 0; o.Halted > 0 && i < w.N(); i++ {
+		if w.Self(i).Crashed {
+			o.Crashes++
+		}
+	}
 	if !options.NoRounds && !options.Relaxed {
 		o.rounds.start(w)
 	}

@@ -26,3 +26,11 @@ func Unknown(kind, name string, choices []string) error {
 	}
 	return fmt.Errorf("there is no %s %q; choose one of %s", kind, name, strings.Join(choices, ", "))
 }
+
+// Among is Unknown for a few names, which it always lists.
+func Among(what, name string, known []string) error {
+	if nearest := Nearest(name, known); nearest != "" {
+		return fmt.Errorf("%w The choices are %s", Unknown(what, name, known), strings.Join(known, ", "))
+	}
+	return Unknown(what, name, known)
+}

@@ -11,6 +11,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -98,6 +99,9 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	if v := c.Program.Memo.Check(); v != nil {
 		r.Stopped, r.Witness, r.Shortest, r.Violations = Violation, nil, false, []observer.Violation{*observer.NewViolation(v, 0)}
 	}
+	if r.Partly != nil {
+		c.Program.Watch.Warn("counts", "these read a count, whose totals have no end, and so are tested only in part: "+strings.Join(r.Partly, ", "))
+	}
 	r.Warnings = c.Program.Watch.Warnings()
 	if errors.Is(ctx.Err(), context.Canceled) {
 		r.Stopped, err = "interrupt", context.Cause(ctx)
@@ -179,6 +183,7 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found 
 			out.states, out.limit = left, States
 		}
 		r.States, size.States = r.States+out.states, size.States+out.states
+		r.Partly = run.MergeWarnings(r.Partly, out.partly)
 		r.Stopped, cut = cmp.Or(out.limit, r.Stopped), cut || out.limit == Coins
 		halted = out.limit != "" && out.limit != Coins
 		return !halted

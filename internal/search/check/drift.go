@@ -12,7 +12,7 @@ import (
 // the system has gone far. A failure that it then finds is real, since it rests on
 // no check that asked. A clean result stands only if none did.
 
-// drifted ends a search whose system has gone far. It never leaves this file's runFrom.
+// drifted ends a search whose system has gone far. It never leaves runWandering.
 const drifted Limit = "drifted"
 
 // drift is how a search treats places.
@@ -31,8 +31,8 @@ const (
 	placesForEver
 )
 
-// runFrom searches from the start that world makes for a variant of p.
-func (s *search) runFrom(p *action.Program, world func(*action.Program) *model.World, b bounds) outcome {
+// runWandering is runFrom, once it is settled what becomes of counts.
+func (s *search) runWandering(p *action.Program, world func(*action.Program) *model.World, b bounds) outcome {
 	if s.turning != nil {
 		p = s.turning.watch(p)
 	}
@@ -43,9 +43,6 @@ func (s *search) runFrom(p *action.Program, world func(*action.Program) *model.W
 		}
 		s.drift = drift{mode: mode, origin: w.Place(0).Head}
 		return s.run(w, b)
-	}
-	if len(p.Counts) > 0 {
-		p = warningOfCounts(p)
 	}
 	// A system that never ends is the likeliest to wander, so its places are left out at once.
 	if p.Ending != action.Endless || p.Objects != action.NoObjects {

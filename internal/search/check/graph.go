@@ -1,6 +1,10 @@
 package check
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
+)
 
 // graph holds the states of one search whole, so that no two are ever confused,
 // and the actions between them. States are numbered as they are found.
@@ -15,8 +19,9 @@ type graph struct {
 
 	parents []uint32 // a start is its own
 	// totals are those of the algorithm's counts, on the first way found to each state.
-	// They grow for ever, so they are no part of it.
 	totals []int64
+	// withTotals makes them part of it.
+	withTotals bool
 	// These two have an entry for each state that has been expanded.
 	ends  []uint32 // of its edges
 	idle  []uint32 // a bit for each particle that may have nothing to do
@@ -43,7 +48,7 @@ func (g *graph) reset(n, counts int) {
 	}
 	clear(g.numbers)
 	*g = graph{
-		n: n, counts: counts, totals: g.totals[:0], numbers: g.numbers, snapshots: g.snapshots[:0], states: g.states[:0], table: g.table,
+		n: n, counts: counts, withTotals: g.withTotals, totals: g.totals[:0], numbers: g.numbers, snapshots: g.snapshots[:0], states: g.states[:0], table: g.table,
 		parents: g.parents[:0], ends: g.ends[:0], idle: g.idle[:0], edges: g.edges[:0],
 	}
 	g.rehash(256)
@@ -85,7 +90,7 @@ func (g *graph) number(snapshot []byte) uint32 {
 
 // add returns the number of a state, which it stores if it is new.
 func (g *graph) add(state []uint32, totals []int64, parent uint32) uint32 {
-	at := g.find(state)
+	at := g.find(state, totals)
 	if *at != 0 {
 		return *at - 1
 	}
@@ -96,14 +101,18 @@ func (g *graph) add(state []uint32, totals []int64, parent uint32) uint32 {
 	return uint32(g.count() - 1)
 }
 
-func (g *graph) find(state []uint32) *uint32 {
+func (g *graph) find(state []uint32, totals []int64) *uint32 {
 	var h uint64
 	for _, k := range state {
 		h = (h + uint64(k)) * 0x9e3779b97f4a7c15
 		h ^= h >> 32
 	}
+	for k := 0; g.withTotals && k < len(totals); k++ {
+		h = action.Mix(h + uint64(totals[k]))
+	}
 	for ; ; h++ {
-		if at := &g.table[h&uint64(len(g.table)-1)]; *at == 0 || slices.Equal(g.state(*at-1), state) {
+		at := &g.table[h&uint64(len(g.table)-1)]
+		if *at == 0 || slices.Equal(g.state(*at-1), state) && (!g.withTotals || slices.Equal(g.totalsOf(*at-1), totals)) {
 			return at
 		}
 	}
@@ -113,7 +122,7 @@ func (g *graph) rehash(size int) {
 	g.table = slices.Grow(g.table[:0], size)[:size]
 	clear(g.table)
 	for v := range uint32(g.count()) {
-		*g.find(g.state(v)) = v + 1
+		*g.find(g.state(v), g.totalsOf(v)) = v + 1
 	}
 }
 

@@ -21,6 +21,9 @@ type Result struct {
 	States       uint64               `json:"states"`
 	Sizes        []*Size              `json:"sizes"`
 	Violations   []observer.Violation `json:"violations"`
+	// Partly names the claims of an endless algorithm that read a count. An invariant is
+	// tested with the totals of only one way to each state, and a goal not at all.
+	Partly []string `json:"partly_tested,omitempty"`
 	// Shortest means that no start of the same size fails after fewer actions.
 	Shortest bool     `json:"shortest,omitempty"`
 	Seconds  float64  `json:"seconds"`

@@ -55,6 +55,8 @@ type outcome struct {
 	root *root
 	// bare is a Violation without a path: an action has come out in two ways, or Init has failed.
 	bare *pb.Violation
+	// partly names the claims that read a count, whose totals the search has not told apart.
+	partly []string
 }
 
 // search is a breadth-first search from one start. The observer judges every
@@ -107,7 +109,8 @@ func (s *search) run(w *model.World, b bounds) (out outcome) {
 }
 
 func (s *search) explore(b bounds) (out outcome) {
-	depth, layerEnd, reported := 0, s.count(), 0
+	roots := s.count()
+	depth, layerEnd, reported := 0, roots, 0
 	for v := 0; v < s.count(); v++ {
 		// After a failed action the layer is finished, since a stall in it is one action shorter.
 		if v == layerEnd {
@@ -122,7 +125,7 @@ func (s *search) explore(b bounds) (out outcome) {
 		if limit := s.exceeds(b); limit != "" && out.limit == "" {
 			return outcome{limit: limit}
 		}
-		if ends := s.expand(uint32(v)); ends && !s.endsWell() || !s.testGoals() {
+		if ends := s.expand(uint32(v)); v < roots && !s.startsWell() || ends && !s.endsWell() || !s.testGoals() {
 			return outcome{limit: Violation, path: s.path(s.at), root: s.rootOf(s.at)}
 		}
 		if s.turning != nil && (s.failed != nil || s.turning.unsure) {
@@ -161,6 +164,15 @@ func (s *search) expand(v uint32) (ends bool) {
 	}
 	s.ends, s.idle = append(s.ends, uint32(len(s.edges))), append(s.idle, idle)
 	return idle == 1<<s.n-1
+}
+
+func (s *search) startsWell() bool {
+	s.restore()
+	s.observer.CheckStart()
+	if s.world.Program.Ending == action.Endless { // it has no end at which to try them
+		s.observer.Metrics()
+	}
+	return s.observer.Violation == nil
 }
 
 func (s *search) endsWell() bool {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
-	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -64,31 +63,4 @@ func (s electionSpy) Near(i int, offset topology.Node) (int, action.Shape) {
 func (s electionSpy) Neighbour(i int, port uint8) (int, uint8, bool) {
 	*s.place = true
 	return s.spy.Neighbour(i, port)
-}
-
-// warningOfCounts returns p with checks that say what a search makes of their look at a count.
-func warningOfCounts(p *action.Program) *action.Program {
-	return withChecks(p, func(c action.Check, s action.System, at action.Offsets, acted int) (string, []int) {
-		return c.Holds(countSpy{s, c.Function, p.Watch}, at, acted)
-	})
-}
-
-type countSpy struct {
-	action.System
-	function string
-	watch    *guard.Watch
-}
-
-func (s countSpy) Election() action.System {
-	if s.System = s.System.Election(); s.System == nil {
-		return nil
-	}
-	return s
-}
-
-func (s countSpy) Count(name string) int64 {
-	if !s.watch.HasWarned(s.function) {
-		s.watch.Warn(s.function, s.function+" reads a count, which is no part of a state: it is tested after every action, but with the totals of only one way to it")
-	}
-	return s.System.Count(name)
 }

@@ -58,6 +58,20 @@ func TestTheWiderModelIsSearchedInFull(t *testing.T) {
 			_, below := s.Near(s.N()-1, topology.Node{Y: -1})
 			return below == particle.Object
 		})}, "g", "objects"},
+		"a count differs by the way": {rules{Counts: []string{"c"}, Goals: goal(func(s system) bool { return s.Count("c") == 0 }), Act: func(p self) {
+			if p.Coin() {
+				p.Count("c", 1)
+			}
+			p.Halt()
+		}}, "g", "counts 1 c"},
+		"a goal that a count will meet": {rules{Ending: particle.Endless, Counts: []string{"c"}, Goals: goal(func(s system) bool { return s.Count("c") > 5 }), Act: func(p self) {
+			*p.Memory() ^= 1
+			p.Count("c", 1)
+		}}, "", ""},
+		"Init breaks an invariant": {rules{Ending: particle.Rests, Act: idle, Init: func(start) {},
+			Invariants: []particle.Invariant[uint8, bool]{{Name: "i", Check: func(system, int) *particle.Violation { return particle.Violated(nil, "no") }}}}, "i", ""},
+		"an endless metric panics": {rules{Ending: particle.Endless, Act: func(p self) { *p.Memory() ^= 1 },
+			Metrics: []particle.Metric[uint8, bool]{{Name: "m", Measure: func(system) float64 { panic("oops") }}}}, "algorithm", "oops"},
 		"never rests":           {rules{Ending: particle.Rests, Act: func(p self) { *p.Memory() ^= 1 }}, Livelock, ""},
 		"endless without goals": {rules{Ending: particle.Endless, Act: func(p self) { *p.Memory() ^= 1 }}, "", ""},
 		"arrives by chance": {rules{Ending: particle.Endless, Goals: isOne, Act: func(p self) {

@@ -31,9 +31,10 @@ func (out outcome) witness(start *model.World) (*witness.Witness, *pb.Violation)
 	}
 	switch {
 	case w.Violation == nil && out.trap == 0 && start.Program.Ending == action.Endless:
-		// A goal that panics fails the state in which it is asked.
+		// A goal or a metric that panics fails the state in which it is asked.
 		o := observer.New(start, observer.Options{NoRounds: true})
-		if o.UnmetGoal(); o.Violation != nil {
+		o.UnmetGoal()
+		if o.Metrics(); o.Violation != nil {
 			w.Violation = o.Violation
 			return w, w.Violation
 		}

@@ -104,6 +104,9 @@ func defaultRounds(p *action.Program, n int) uint64 {
 	if len(p.Goals) == 0 {
 		return 100
 	}
+	if p.Staged {
+		return 100 + 80*uint64(n) // the election's L is up to 2 n
+	}
 	return 100 + 20*uint64(n)
 }
 
@@ -166,7 +169,8 @@ func (c *Config) Arguments(k Case, input string) []string {
 // Reproduce returns the arguments of amoebot that show f's witness again, or nil
 // if verifying its trace is the way. Of a run on nats only the trace is left.
 func (c *Config) Reproduce(f *Failure, input string) []string {
-	if f.Rerun == nil || f.Rerun.Engine == "nats" {
+	unmet := c.Program.Ending == action.Endless && f.Violation.Check == "limit" && !f.timedOut // which is no failure of run
+	if f.Rerun == nil || f.Rerun.Engine == "nats" || unmet {
 		return nil
 	}
 	return c.Arguments(*f.Rerun, input)

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -70,6 +71,8 @@ type Result struct {
 	// Diverged counts the relaxed runs with an action that the model would not take.
 	Diverged uint64 `json:"diverged"`
 	Actions  uint64 `json:"actions"`
+	// Faulted counts the runs in which a memory was overwritten or a particle crashed.
+	Faulted uint64 `json:"faulted"`
 	// These are the sizes that were run. An algorithm may refuse most that are drawn.
 	Smallest int `json:"smallest_n"`
 	Largest  int `json:"largest_n"`
@@ -103,11 +106,11 @@ type Failure struct {
 // attempt is how one run went.
 type attempt struct {
 	Case
-	violation *observer.Violation
-	actions   uint64
-	diverged  bool
-	witness   *witness.Witness // if it was recorded, and failed
-	err       error
+	violation         *observer.Violation
+	actions           uint64
+	diverged, faulted bool
+	witness           *witness.Witness // if it was recorded, and failed
+	err               error
 }
 
 // Run does the runs. Their number, outcomes and first failure depend on the seed
@@ -143,6 +146,9 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	}
 	if err = cmp.Or(err, context.Cause(ctx)); err == nil {
 		r.failMemo(c.Program.Memo.Check())
+	}
+	if r.Faulted == 0 && slices.ContainsFunc(c.Adversaries, adversary.Harms) {
+		c.Program.Watch.Warn("faults", "no run had a fault, so none was put to that test")
 	}
 	r.OK, r.Warnings = err == nil && r.Failures == 0, c.Program.Watch.Warnings()
 	return r, err
@@ -206,6 +212,9 @@ func (r *Result) add(a attempt) {
 	for _, spec := range a.Adversaries {
 		r.Adversaries[adversary.Name(spec)]++
 	}
+	if a.faulted {
+		r.Faulted++
+	}
 	if a.diverged {
 		r.Diverged++
 	}
@@ -256,7 +265,7 @@ func (c *Config) attempt(ctx context.Context, k Case, config run.Config, record 
 	if err != nil {
 		return attempt{err: err}
 	}
-	a := attempt{Case: k, actions: result.Actions, diverged: result.Diverged != nil}
+	a := attempt{Case: k, actions: result.Actions, diverged: result.Diverged != nil, faulted: result.Faults > 0}
 	if !result.OK {
 		if a.violation, a.witness = &result.Violations[0], tape.Witness; a.witness != nil {
 			a.witness.Engine, a.witness.Relaxed = config.Engine, c.Relaxed

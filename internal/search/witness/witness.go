@@ -88,6 +88,7 @@ func (w *Witness) Steps() []Step {
 func Play(world *model.World, steps []Step, fill int) *Witness {
 	w := New(world)
 	o := observer.New(world, observer.Options{NoRounds: true, Sinks: []observer.Sink{w}})
+	o.CheckStart()
 	for _, s := range steps {
 		switch {
 		case o.Stopped():
