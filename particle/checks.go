@@ -107,8 +107,7 @@ func (s System[M, S]) Leader(i int) bool {
 // Halted reports whether particle i has halted.
 func (s System[M, S]) Halted(i int) bool {
 	s.has("Halted", i, 0)
-	self := s.s.Self(i)
-	return self.Halted && !self.Crashed
+	return s.s.Halted(i)
 }
 
 // Crashed reports whether the adversary has stopped particle i for good.

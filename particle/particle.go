@@ -75,10 +75,10 @@ func (p Self[M, S]) Ports() iter.Seq[Port] {
 
 // Mine returns the particle's own slot on port. The slot stays with the port
 // when a bond ends, and goes with the node when the particle leaves it.
-func (p Self[M, S]) Mine(port Port) S { return action.Mine[S](p.f, uint8(port), p.at.Slot) }
+func (p Self[M, S]) Mine(port Port) S { return *action.At[S](p.f.Mine(uint8(port)), p.at.Slot) }
 
 // SetMine writes the particle's own slot on port, bonded or not.
-func (p Self[M, S]) SetMine(port Port, s S) { action.SetMine(p.f, uint8(port), p.at.Slot, s) }
+func (p Self[M, S]) SetMine(port Port, s S) { *action.At[S](p.f.WriteMine(uint8(port)), p.at.Slot) = s }
 
 // Leader reports whether this particle is the leader, elected or given.
 func (p Self[M, S]) Leader() bool { return p.f.Self.Leader || p.f.Lead }
@@ -102,11 +102,11 @@ func (p Particle[M, S]) Beyond(port Port) Shape { return Shape(p.f.Look(uint8(po
 func (p Particle[M, S]) Bonded(port Port) bool { return p.f.Bonded(uint8(port)) }
 
 // Theirs returns the neighbour's slot that faces port, or zero without a bond.
-func (p Particle[M, S]) Theirs(port Port) S { return action.Theirs[S](p.f, uint8(port), p.at.Slot) }
+func (p Particle[M, S]) Theirs(port Port) S { return *action.At[S](p.f.Theirs(uint8(port)), p.at.Slot) }
 
 // SetTheirs writes the neighbour's slot that faces port, which must be bonded.
 func (p Particle[M, S]) SetTheirs(port Port, s S) {
-	action.SetTheirs(p.f, uint8(port), p.at.Slot, s)
+	*action.At[S](p.f.WriteTheirs(uint8(port)), p.at.Slot) = s
 }
 
 // Coin flips a fair coin.

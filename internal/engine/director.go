@@ -44,7 +44,9 @@ func Schedule(o *observer.Observer, set *adversary.Set) Director {
 	}
 	s := &scheduled{o: o, set: set, awake: make([]bool, o.World.N())}
 	for i := range s.awake {
-		s.wake(i)
+		if !o.World.Self(i).Halted {
+			s.wake(i)
+		}
 		if set.Crashes != nil {
 			s.exposed = append(s.exposed, int32(i))
 		}
@@ -53,7 +55,7 @@ func Schedule(o *observer.Observer, set *adversary.Set) Director {
 }
 
 func (s *scheduled) wake(i int) {
-	if !s.awake[i] && !s.o.World.Self(i).Halted {
+	if !s.awake[i] {
 		s.awake[i] = true
 		s.set.Scheduler.Wake(i)
 	}
@@ -62,8 +64,10 @@ func (s *scheduled) wake(i int) {
 func (s *scheduled) Next() (Turn, bool) {
 	last := s.touched
 	s.touched = s.touched[:0]
-	for _, i := range last {
-		s.wake(int(i))
+	for k, i := range last {
+		if k > 0 || !s.o.World.Self(int(i)).Halted { // only the one that acted can have halted
+			s.wake(int(i))
+		}
 	}
 	if s.set.Corrupt != nil || s.set.Crashes != nil {
 		if f := s.fault(last); f != nil {

@@ -114,7 +114,7 @@ type Particle struct {
 // Particle returns particle i as the run left it.
 func (r *Result) Particle(i int) Particle {
 	w, self := r.World, r.World.Self(i)
-	p := Particle{ID: i, State: w.State(i), Halted: self.Halted && !self.Crashed, Crashed: self.Crashed, Actions: r.actionsOf[i]}
+	p := Particle{ID: i, State: w.State(i), Halted: w.Halted(i), Crashed: self.Crashed, Actions: r.actionsOf[i]}
 	if roles := w.Scene().Roles; roles != nil {
 		p.Role = roles[i]
 	}

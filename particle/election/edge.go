@@ -10,6 +10,12 @@ type edge struct {
 	Activation                  activation
 }
 
+// empty is e == edge{}, which for a struct of this size would be a call, in most actions.
+func (e *edge) empty() bool {
+	return e.Forward == lane{} && e.Backward == lane{} && e.PassiveCover == covers{} && e.ActiveCover == covers{} &&
+		e.MatchForward == vector{} && e.MatchBackward == vector{} && e.Activation == activation{}
+}
+
 type kind uint8
 
 const (

@@ -84,11 +84,12 @@ func (v *variant) act(p self) {
 		if t.agent = &m.Agents[id]; t.Phase == absent {
 			continue
 		}
-		in, out := p.Theirs(t.Pred), p.Mine(t.Succ)
-		t.id, t.in, t.out = uint8(id), in, out
-		if in == (edge{}) && out == (edge{}) && !t.ready() {
+		t.id, t.in = uint8(id), p.Theirs(t.Pred)
+		t.out = p.Mine(t.Succ)
+		if t.in.empty() && t.out.empty() && !t.ready() {
 			continue // as most agents are, most of the time
 		}
+		in, out := t.in, t.out
 		t.run()
 		if t.in != in {
 			p.SetTheirs(t.Pred, t.in)

@@ -52,20 +52,26 @@ func (f *Frame) copyOwn() {
 	}
 }
 
-// writeMine returns the particle's own slot on port, for writing.
-func (f *Frame) writeMine(port uint8) address {
-	if port >= 6 && port < Ports && f.Self.TailDir == NoTail && !f.warnedOfPort {
-		// Only a warning, since a loop over all twelve ports does no harm.
-		f.warnedOfPort = true
-		f.Program.Watch.WarnHere("a contracted particle has no ports 6 to 11, so no neighbour sees the slot that SetMine writes there")
+// WriteMine returns the particle's own slot on port, for writing.
+func (f *Frame) WriteMine(port uint8) Address {
+	if port >= 6 && f.Self.TailDir == NoTail {
+		f.warnOfTail(port)
 	}
 	f.copyOwn()
 	f.Written |= 1 << (port & 15)
-	return f.mine(port)
+	return f.Mine(port)
 }
 
-// writeTheirs returns the slot that faces port, for writing.
-func (f *Frame) writeTheirs(port uint8) address {
+// warnOfTail only warns, since a loop over all twelve ports does no harm.
+func (f *Frame) warnOfTail(port uint8) {
+	if port < Ports && !f.warnedOfPort {
+		f.warnedOfPort = true
+		f.Program.Watch.WarnHere("a contracted particle has no ports 6 to 11, so no neighbour sees the slot that SetMine writes there")
+	}
+}
+
+// WriteTheirs returns the slot that faces port, for writing.
+func (f *Frame) WriteTheirs(port uint8) Address {
 	if !f.Bonded(port) {
 		Illegal("it writes to a neighbour's slot on port %d, which has no bond", port)
 	}

@@ -68,7 +68,7 @@ type Frame struct {
 	words   uint64 // taken from the stream of draws
 	port    uint8  // the last one looked at
 	// The addresses of Slots, of scratch, and of the particle's slots in one of them.
-	base, copies, own address
+	base, copies, own Address
 }
 
 // maxCalls ends an action that loops for ever over its ports.
@@ -136,7 +136,7 @@ func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
 	once := func() {
 		f.reset()
 		for _, s := range patch {
-			f.writeMine(uint8(s.Port))
+			f.WriteMine(uint8(s.Port))
 			copy(f.Slot(int(s.Port)), s.Value)
 		}
 		f.Move = m

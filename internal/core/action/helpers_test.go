@@ -38,7 +38,9 @@ func numbered(f *Frame) *Frame {
 	return f
 }
 
-func mine(f *Frame, port uint8) uint8   { return Mine[uint8](f, port, 0) }
-func theirs(f *Frame, port uint8) uint8 { return Theirs[uint8](f, port, 0) }
-func set(f *Frame, port, v uint8)       { SetMine(f, port, 0, v) }
-func put(f *Frame, port, v uint8)       { SetTheirs(f, port, 0, v) }
+func mine(f *Frame, port uint8) uint8   { return *At[uint8](f.Mine(port), 0) }
+func theirs(f *Frame, port uint8) uint8 { return *At[uint8](f.Theirs(port), 0) }
+func set(f *Frame, port, v uint8)       { *At[uint8](f.WriteMine(port), 0) = v }
+func put(f *Frame, port, v uint8)       { *At[uint8](f.WriteTheirs(port), 0) = v }
+
+func setMine[S any](f *Frame, port uint8, offset uintptr, s S) { *At[S](f.WriteMine(port), offset) = s }

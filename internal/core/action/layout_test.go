@@ -62,7 +62,7 @@ func TestPaddingIsNoChange(t *testing.T) {
 	l := layout[padded](t)
 	f := frame(&Program{Memory: l, Slot: l, Act: func(f *Frame, _ Offsets) {
 		*Memory[[24]byte](f, 0) = dirty
-		SetMine(f, 0, 0, dirty)
+		setMine(f, 0, 0, dirty)
 	}}, NoTail, nil)
 	assert.False(t, f.Run())
 }

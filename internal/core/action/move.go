@@ -83,9 +83,9 @@ func (f *Frame) move(s Step) {
 		inUse = 6
 	}
 	f.Written &^= 1<<Ports - 1
-	for bit := range inUse {
-		slot := f.Slot(bit)
-		if f.Program.Slot.clean(slot); !IsZero(slot) {
+	layout, size := &f.Program.Slot, int(f.size)
+	for bit, rest := 0, f.scratch; bit < inUse; bit, rest = bit+1, rest[size:] {
+		if layout.clean(rest); !IsZero(rest[:size]) {
 			f.Written |= 1 << bit
 		}
 	}

@@ -68,7 +68,7 @@ func Opposite(port uint8) uint8 { return (port + 3) % 6 }
 
 // Translate turns a local direction of one particle into that of another, given
 // their ports of a bond between them.
-func Translate(dir, from, to uint8) uint8 { return (dir%6 + 6 - from%6 + Opposite(to)) % 6 }
+func Translate(dir, from, to uint8) uint8 { return (dir + to + 3 + 12 - from) % 6 }
 
 // NoTail is the TailDir of a contracted particle.
 const NoTail = 0xff

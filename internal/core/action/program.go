@@ -152,6 +152,7 @@ type System interface {
 	Place(i int) topology.Place
 	Direction(i int, port uint8) topology.Dir
 	Self(i int) Self
+	Halted(i int) bool
 	Memory(i int) []byte
 	Slot(i int, port uint8) []byte
 	// Neighbour returns the particle beyond a port and its port of the bond.

@@ -215,7 +215,7 @@ func hears(f *Frame) bool {
 // broadcast raises the flag on every port, and drops the election's tokens there.
 func (s *stages) broadcast(f *Frame) {
 	for port := range ports(f) {
-		f.writeMine(port)
+		f.WriteMine(port)
 		slot := f.Slot(int(port))
 		slot[0] = 1
 		clear(slot[s.firstAt.Slot:][:s.first.Slot.Size])

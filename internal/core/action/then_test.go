@@ -15,7 +15,7 @@ func contest(t *testing.T) *Program {
 		Name: "contest", Memory: layout[uint8](t), Slot: layout[uint8](t),
 		Act: func(f *Frame, at Offsets) {
 			*Memory[uint8](f, at.Memory), f.Halt = 7, true
-			SetMine[uint8](f, 0, at.Slot, 7)
+			setMine[uint8](f, 0, at.Slot, 7)
 		},
 		State:     func([]byte) string { return "contesting" },
 		Candidate: func(m []byte) bool { return m[0] == 0 },
@@ -30,7 +30,7 @@ func sequel(t *testing.T) *Program {
 			*Memory[uint32](f, at.Memory)++
 			f.Choose(Move{pb.Move_EXPAND, 5})
 		},
-		Moved: func(f *Frame, at Offsets, _ Step) { SetMine[uint16](f, 0, at.Slot, 300) },
+		Moved: func(f *Frame, at Offsets, _ Step) { setMine[uint16](f, 0, at.Slot, 300) },
 		State: func([]byte) string { return "going on" },
 	}
 }

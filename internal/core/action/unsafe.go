@@ -30,30 +30,14 @@ func Memory[M any](f *Frame, offset uintptr) *M {
 	return (*M)(unsafe.Add(addressOf(f.Memory), offset))
 }
 
-// Mine returns the particle's own slot on port.
-func Mine[S any](f *Frame, port uint8, offset uintptr) S {
-	return *(*S)(unsafe.Add(f.mine(port), offset))
-}
+// At returns a stage's part of a slot. One generic function round the frame's would
+// be too large to inline, and would copy each slot twice.
+func At[S any](slot Address, offset uintptr) *S { return (*S)(unsafe.Add(slot, offset)) }
 
-// Theirs returns the slot that faces port; a zero slot without a bond.
-func Theirs[S any](f *Frame, port uint8, offset uintptr) S {
-	return *(*S)(unsafe.Add(f.theirs(port), offset))
-}
+// Address is that of a slot, for At.
+type Address = unsafe.Pointer
 
-// SetMine writes the particle's own slot on port.
-func SetMine[S any](f *Frame, port uint8, offset uintptr, s S) {
-	*(*S)(unsafe.Add(f.writeMine(port), offset)) = s
-}
-
-// SetTheirs writes the slot that faces port, which must be bonded.
-func SetTheirs[S any](f *Frame, port uint8, offset uintptr, s S) {
-	*(*S)(unsafe.Add(f.writeTheirs(port), offset)) = s
-}
-
-// address lets a Frame keep the places that every look at a slot starts from.
-type address = unsafe.Pointer
-
-func addressOf(b []byte) address { return unsafe.Pointer(unsafe.SliceData(b)) }
+func addressOf(b []byte) Address { return unsafe.Pointer(unsafe.SliceData(b)) }
 
 // locate makes reads go to the stored slots.
 func (f *Frame) locate() {
@@ -61,22 +45,24 @@ func (f *Frame) locate() {
 	f.own = unsafe.Add(f.base, uintptr(f.First)*f.size)
 }
 
-func (f *Frame) mine(port uint8) address {
+// Mine returns the particle's own slot on port, for reading.
+func (f *Frame) Mine(port uint8) Address {
 	f.touch(port)
 	_ = f.Links[port]
 	return unsafe.Add(f.own, uintptr(port)*f.size)
 }
 
-func (f *Frame) theirs(port uint8) address {
+// Theirs returns the slot that faces port, for reading; a zero slot without a bond.
+func (f *Frame) Theirs(port uint8) Address {
 	f.touch(port)
-	if f.Written>>Ports>>port&1 != 0 {
+	if f.Written>>(Ports+port&15)&1 != 0 {
 		return unsafe.Add(f.copies, uintptr(Ports+port)*f.size)
 	}
 	return unsafe.Add(f.base, f.Links[port].facing()*int(f.size))
 }
 
 // copyOf is Slot as an address.
-func (f *Frame) copyOf(bit uint8) address {
+func (f *Frame) copyOf(bit uint8) Address {
 	return unsafe.Add(f.copies, uintptr(bit)*f.size)
 }
 

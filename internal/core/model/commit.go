@@ -45,7 +45,7 @@ func (w *World) touchBeyond(s *Step, p *particle, mask uint32) {
 }
 
 func (w *World) touch(s *Step, j int32) {
-	if int(j) != s.Particle && !w.particles[j].Halted {
+	if int(j) != s.Particle && j != s.Touched[len(s.Touched)-1] && !w.particles[j].Halted {
 		s.Touched = append(s.Touched, j)
 	}
 }

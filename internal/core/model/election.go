@@ -84,12 +84,8 @@ func (e *election) of(i int) record {
 	return e.records[i]
 }
 
-// Self shows the election's own halts, and not the one that the broadcast brings.
-func (e *election) Self(i int) action.Self {
-	self := e.World.Self(i)
-	self.Halted = self.Crashed || action.Waiting(e.Memory(i))
-	return self
-}
+// Halted shows the election's own halts, and not the one that the broadcast brings.
+func (e *election) Halted(i int) bool { return action.Waiting(e.Memory(i)) && !e.Self(i).Crashed }
 
 func (e *election) Place(i int) topology.Place {
 	if r := e.of(i); r != nil {

@@ -66,6 +66,9 @@ func (w *World) Direction(i int, port uint8) topology.Dir {
 // Self returns particle i's state beside its memory and slots.
 func (w *World) Self(i int) action.Self { return w.particles[i].Self }
 
+// Halted reports whether particle i has halted by its own action.
+func (w *World) Halted(i int) bool { return w.particles[i].Halted && !w.particles[i].Crashed }
+
 // Memory returns particle i's local memory, not a copy.
 func (w *World) Memory(i int) []byte {
 	size := w.Program.Memory.Size
@@ -138,7 +141,8 @@ func (w *World) view(f *action.Frame, i int) *action.Frame {
 // Try runs particle i's next action without committing it. It returns nil if the
 // particle has nothing to do. The frame is valid until the next call on w.
 func (w *World) Try(i int) *action.Frame {
-	return w.TryWith(i, action.Luck{Coins: action.Coins(w.Seed, int32(i), w.particles[i].Draws)})
+	w.mover.Coins, w.mover.Chosen = action.Coins(w.Seed, int32(i), w.particles[i].Draws), false
+	return w.try(i)
 }
 
 // Enabled reports whether Try would return an action. It leaves frames and steps valid.
@@ -146,11 +150,15 @@ func (w *World) Enabled(i int) bool { return !w.particles[i].Halted && w.view(&w
 
 // TryWith is Try with other luck than the particle's own.
 func (w *World) TryWith(i int, luck action.Luck) *action.Frame {
+	w.mover.Luck = luck
+	return w.try(i)
+}
+
+func (w *World) try(i int) *action.Frame {
 	if w.particles[i].Halted {
 		return nil
 	}
 	f := w.view(&w.mover, i)
-	f.Luck = luck
 	if !f.Run() {
 		return nil
 	}

@@ -37,13 +37,17 @@ func (r *rounds) foundIdle(i int32) { r.marks[i] = r.marks[i]&^awaited | idle }
 // awaits reports whether the round still waits for particle i.
 func (r *rounds) awaits(w *model.World, i int32) bool {
 	if r.marks[i]&(awaited|enabled) == awaited {
-		if w.Enabled(int(i)) {
-			r.marks[i] |= enabled
-		} else {
-			r.foundIdle(i)
-		}
+		r.ask(w, i)
 	}
 	return r.marks[i]&awaited != 0
+}
+
+func (r *rounds) ask(w *model.World, i int32) {
+	if w.Enabled(int(i)) {
+		r.marks[i] |= enabled
+	} else {
+		r.foundIdle(i)
+	}
 }
 
 // act notes an action of particle i.
@@ -63,7 +67,9 @@ func (r *rounds) change(w *model.World, particles []int32) {
 		return
 	}
 	for _, i := range particles {
-		r.awaits(w, i)
+		if r.marks[i]&(awaited|enabled) == awaited {
+			r.ask(w, i)
+		}
 	}
 	for _, i := range particles {
 		if r.marks[i]&touched == 0 {
