@@ -31,7 +31,11 @@ type Algorithm struct {
 	// It is what runs in place of the named algorithm when the leader is given.
 	GivenLeader bool `protobuf:"varint,4,opt,name=given_leader,json=givenLeader,proto3" json:"given_leader,omitempty"`
 	// All its parameters, with their values in this run.
-	Parameters    []*Parameter `protobuf:"bytes,5,rep,name=parameters,proto3" json:"parameters,omitempty"`
+	Parameters []*Parameter `protobuf:"bytes,5,rep,name=parameters,proto3" json:"parameters,omitempty"`
+	// It is what runs in place of the named algorithm when some particles start expanded.
+	ExpandedStart bool `protobuf:"varint,6,opt,name=expanded_start,json=expandedStart,proto3" json:"expanded_start,omitempty"`
+	// Each of its actions is one operation of an action of the named algorithm.
+	Operations    bool `protobuf:"varint,7,opt,name=operations,proto3" json:"operations,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -99,6 +103,20 @@ func (x *Algorithm) GetParameters() []*Parameter {
 		return x.Parameters
 	}
 	return nil
+}
+
+func (x *Algorithm) GetExpandedStart() bool {
+	if x != nil {
+		return x.ExpandedStart
+	}
+	return false
+}
+
+func (x *Algorithm) GetOperations() bool {
+	if x != nil {
+		return x.Operations
+	}
+	return false
 }
 
 type Parameter struct {
@@ -289,7 +307,7 @@ var File_algorithm_proto protoreflect.FileDescriptor
 
 const file_algorithm_proto_rawDesc = "" +
 	"\n" +
-	"\x0falgorithm.proto\x12\aamoebot\"\xc4\x01\n" +
+	"\x0falgorithm.proto\x12\aamoebot\"\x8b\x02\n" +
 	"\tAlgorithm\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12'\n" +
 	"\x06memory\x18\x02 \x01(\v2\x0f.amoebot.LayoutR\x06memory\x12#\n" +
@@ -297,7 +315,11 @@ const file_algorithm_proto_rawDesc = "" +
 	"\fgiven_leader\x18\x04 \x01(\bR\vgivenLeader\x122\n" +
 	"\n" +
 	"parameters\x18\x05 \x03(\v2\x12.amoebot.ParameterR\n" +
-	"parameters\"5\n" +
+	"parameters\x12%\n" +
+	"\x0eexpanded_start\x18\x06 \x01(\bR\rexpandedStart\x12\x1e\n" +
+	"\n" +
+	"operations\x18\a \x01(\bR\n" +
+	"operations\"5\n" +
 	"\tParameter\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value\"D\n" +

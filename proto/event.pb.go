@@ -472,7 +472,9 @@ type Fault struct {
 	Particle int32  `protobuf:"zigzag32,2,opt,name=particle,proto3" json:"particle,omitempty"`
 	Detail   string `protobuf:"bytes,3,opt,name=detail,proto3" json:"detail,omitempty"`
 	// If set, the particle's local memory was overwritten with this.
-	Memory        []byte `protobuf:"bytes,4,opt,name=memory,proto3" json:"memory,omitempty"`
+	Memory []byte `protobuf:"bytes,4,opt,name=memory,proto3" json:"memory,omitempty"`
+	// Those of its own slots that were overwritten.
+	Slots         []*Slot `protobuf:"bytes,5,rep,name=slots,proto3" json:"slots,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -531,6 +533,13 @@ func (x *Fault) GetDetail() string {
 func (x *Fault) GetMemory() []byte {
 	if x != nil {
 		return x.Memory
+	}
+	return nil
+}
+
+func (x *Fault) GetSlots() []*Slot {
+	if x != nil {
+		return x.Slots
 	}
 	return nil
 }
@@ -1181,12 +1190,13 @@ const file_event_proto_rawDesc = "" +
 	"\amessage\x18\x01 \x01(\v2\x10.amoebot.MessageR\amessage\x12\x12\n" +
 	"\x04sent\x18\x02 \x01(\x03R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x03 \x01(\x03R\breceived\x12\x12\n" +
-	"\x04host\x18\x04 \x01(\rR\x04host\"g\n" +
+	"\x04host\x18\x04 \x01(\rR\x04host\"\x8c\x01\n" +
 	"\x05Fault\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x1a\n" +
 	"\bparticle\x18\x02 \x01(\x11R\bparticle\x12\x16\n" +
 	"\x06detail\x18\x03 \x01(\tR\x06detail\x12\x16\n" +
-	"\x06memory\x18\x04 \x01(\fR\x06memory\"Y\n" +
+	"\x06memory\x18\x04 \x01(\fR\x06memory\x12#\n" +
+	"\x05slots\x18\x05 \x03(\v2\r.amoebot.SlotR\x05slots\"Y\n" +
 	"\tViolation\x12\x14\n" +
 	"\x05check\x18\x01 \x01(\tR\x05check\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +
@@ -1265,7 +1275,8 @@ var file_event_proto_goTypes = []any{
 	(*Spawn)(nil),         // 13: amoebot.Spawn
 	(*Move)(nil),          // 14: amoebot.Move
 	(*Message)(nil),       // 15: amoebot.Message
-	(*Bond)(nil),          // 16: amoebot.Bond
+	(*Slot)(nil),          // 16: amoebot.Slot
+	(*Bond)(nil),          // 17: amoebot.Bond
 }
 var file_event_proto_depIdxs = []int32{
 	1,  // 0: amoebot.Event.action:type_name -> amoebot.Action
@@ -1279,22 +1290,23 @@ var file_event_proto_depIdxs = []int32{
 	2,  // 8: amoebot.Action.passive_effect:type_name -> amoebot.Effect
 	14, // 9: amoebot.Effect.move:type_name -> amoebot.Move
 	15, // 10: amoebot.Delivery.message:type_name -> amoebot.Message
-	9,  // 11: amoebot.Configuration.particles:type_name -> amoebot.Particle
-	12, // 12: amoebot.Configuration.edges:type_name -> amoebot.Edge
-	11, // 13: amoebot.Configuration.objects:type_name -> amoebot.Node
-	11, // 14: amoebot.Particle.start:type_name -> amoebot.Node
-	11, // 15: amoebot.Particle.head:type_name -> amoebot.Node
-	11, // 16: amoebot.Particle.tail:type_name -> amoebot.Node
-	10, // 17: amoebot.Particle.state:type_name -> amoebot.State
-	11, // 18: amoebot.Particle.start_tail:type_name -> amoebot.Node
-	9,  // 19: amoebot.Particle.reached:type_name -> amoebot.Particle
-	10, // 20: amoebot.Spawn.state:type_name -> amoebot.State
-	16, // 21: amoebot.Spawn.bonds:type_name -> amoebot.Bond
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	16, // 11: amoebot.Fault.slots:type_name -> amoebot.Slot
+	9,  // 12: amoebot.Configuration.particles:type_name -> amoebot.Particle
+	12, // 13: amoebot.Configuration.edges:type_name -> amoebot.Edge
+	11, // 14: amoebot.Configuration.objects:type_name -> amoebot.Node
+	11, // 15: amoebot.Particle.start:type_name -> amoebot.Node
+	11, // 16: amoebot.Particle.head:type_name -> amoebot.Node
+	11, // 17: amoebot.Particle.tail:type_name -> amoebot.Node
+	10, // 18: amoebot.Particle.state:type_name -> amoebot.State
+	11, // 19: amoebot.Particle.start_tail:type_name -> amoebot.Node
+	9,  // 20: amoebot.Particle.reached:type_name -> amoebot.Particle
+	10, // 21: amoebot.Spawn.state:type_name -> amoebot.State
+	17, // 22: amoebot.Spawn.bonds:type_name -> amoebot.Bond
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_event_proto_init() }

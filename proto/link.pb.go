@@ -225,12 +225,10 @@ type Turn struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The coins of its next action.
 	Coins uint64 `protobuf:"varint,1,opt,name=coins,proto3" json:"coins,omitempty"`
-	// If set, it does not act: a fault overwrites its local memory with this.
-	Memory []byte `protobuf:"bytes,2,opt,name=memory,proto3" json:"memory,omitempty"`
 	// The outcomes of that action's draws.
 	Draws []uint64 `protobuf:"varint,3,rep,packed,name=draws,proto3" json:"draws,omitempty"`
-	// If set, it does not act: it crashes.
-	Crash         bool `protobuf:"varint,4,opt,name=crash,proto3" json:"crash,omitempty"`
+	// If set, it does not act, but suffers this.
+	Fault         *Fault `protobuf:"bytes,2,opt,name=fault,proto3" json:"fault,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -272,13 +270,6 @@ func (x *Turn) GetCoins() uint64 {
 	return 0
 }
 
-func (x *Turn) GetMemory() []byte {
-	if x != nil {
-		return x.Memory
-	}
-	return nil
-}
-
 func (x *Turn) GetDraws() []uint64 {
 	if x != nil {
 		return x.Draws
@@ -286,11 +277,11 @@ func (x *Turn) GetDraws() []uint64 {
 	return nil
 }
 
-func (x *Turn) GetCrash() bool {
+func (x *Turn) GetFault() *Fault {
 	if x != nil {
-		return x.Crash
+		return x.Fault
 	}
-	return false
+	return nil
 }
 
 // Report is a process's count of messages at a moment when it had nothing to do.
@@ -416,7 +407,7 @@ var File_link_proto protoreflect.FileDescriptor
 const file_link_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"link.proto\x12\aamoebot\"\xd6\x03\n" +
+	"link.proto\x12\aamoebot\x1a\vevent.proto\"\xd6\x03\n" +
 	"\x06Packet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\x10\n" +
 	"\x03seq\x18\x02 \x01(\x04R\x03seq\x12\x10\n" +
@@ -438,12 +429,11 @@ const file_link_proto_rawDesc = "" +
 	"\n" +
 	"activation\x18\x11 \x01(\bR\n" +
 	"activation\x12!\n" +
-	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\"`\n" +
+	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\"X\n" +
 	"\x04Turn\x12\x14\n" +
-	"\x05coins\x18\x01 \x01(\x04R\x05coins\x12\x16\n" +
-	"\x06memory\x18\x02 \x01(\fR\x06memory\x12\x14\n" +
-	"\x05draws\x18\x03 \x03(\x04R\x05draws\x12\x14\n" +
-	"\x05crash\x18\x04 \x01(\bR\x05crash\"r\n" +
+	"\x05coins\x18\x01 \x01(\x04R\x05coins\x12\x14\n" +
+	"\x05draws\x18\x03 \x03(\x04R\x05draws\x12$\n" +
+	"\x05fault\x18\x02 \x01(\v2\x0e.amoebot.FaultR\x05fault\"r\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04sent\x18\x01 \x03(\x04R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x02 \x03(\x04R\breceived\x12\x16\n" +
@@ -470,16 +460,18 @@ var file_link_proto_goTypes = []any{
 	(*Turn)(nil),   // 1: amoebot.Turn
 	(*Report)(nil), // 2: amoebot.Report
 	(*Start)(nil),  // 3: amoebot.Start
+	(*Fault)(nil),  // 4: amoebot.Fault
 }
 var file_link_proto_depIdxs = []int32{
 	2, // 0: amoebot.Packet.report:type_name -> amoebot.Report
 	3, // 1: amoebot.Packet.start:type_name -> amoebot.Start
 	1, // 2: amoebot.Packet.turn:type_name -> amoebot.Turn
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	4, // 3: amoebot.Turn.fault:type_name -> amoebot.Fault
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_link_proto_init() }
@@ -487,6 +479,7 @@ func file_link_proto_init() {
 	if File_link_proto != nil {
 		return
 	}
+	file_event_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"bytes"
-
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
@@ -95,8 +93,8 @@ func (s *scheduled) fault(last []int32) *pb.Fault {
 		if s.set.Crashes != nil {
 			s.exposed = append(s.exposed, i)
 		}
-		if memory := bytes.Clone(w.Memory(int(i))); s.set.Corrupt != nil && s.set.Corrupt(i, s.o.Actions, memory) {
-			return &pb.Fault{Kind: action.Corrupt, Particle: i, Memory: memory}
+		if f := s.overwrite(i); f != nil {
+			return f
 		}
 	}
 	for len(s.exposed) > 0 {
@@ -107,6 +105,24 @@ func (s *scheduled) fault(last []int32) *pb.Fault {
 		}
 	}
 	return nil
+}
+
+// overwrite returns the fault, if any, that follows an action of particle i.
+func (s *scheduled) overwrite(i int32) *pb.Fault {
+	if s.set.Corrupt == nil {
+		return nil
+	}
+	blow, w := s.set.Corrupt(i, s.o.Actions, s.o.Round+1), s.o.World
+	if blow == nil {
+		return nil
+	}
+	f := w.Fault(int(i), blow)
+	if f != nil {
+		for _, j := range w.Affected(f) {
+			s.wake(int(j))
+		}
+	}
+	return f
 }
 
 // Steering hands a director's turns to actors. It waits for each to commit, and
@@ -135,7 +151,7 @@ func (s *Steering) Due() (particle int32, turn *pb.Turn) {
 	}
 	s.given++
 	if next.Step == nil {
-		return int32(next.Particle), &pb.Turn{Memory: next.Fault.Memory, Crash: len(next.Fault.Memory) == 0}
+		return int32(next.Particle), &pb.Turn{Fault: next.Fault}
 	}
 	luck := next.Step.Frame.Fell()
 	return int32(next.Particle), &pb.Turn{Coins: luck.Coins, Draws: luck.Choices}

@@ -126,6 +126,9 @@ func (c *Config) adversaries(w *model.World) (*adversary.Set, error) {
 	}
 	env := adversary.Env{Engine: c.Engine, Seed: w.Seed, Program: w.Program, N: w.N(), Start: w.Start(), World: w}
 	set, err := adversary.Build(c.Adversaries, env)
+	if err == nil && set.Timed && c.Relaxed {
+		err = errors.New("adversary corrupt steers the run if it has from, until or count, and a relaxed run cannot be steered")
+	}
 	return set, Bad(err)
 }
 

@@ -73,6 +73,9 @@ func (r *recording) Next() (engine.Turn, bool) {
 			if len(f.Memory) > 0 {
 				f.Memory = r.memory.overlay(r.observer.World.Memory(int(f.Particle)), f.Memory)
 			}
+			for _, s := range f.Slots {
+				s.Value = r.slot.overlay(r.observer.World.Slot(int(f.Particle), uint8(s.Port)), s.Value)
+			}
 			return engine.Turn{Particle: int(f.Particle), Fault: f}, true
 		}
 	}

@@ -57,7 +57,7 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	}
 	o := observer.New(w, observer.Options{
 		Relaxed: c.Relaxed, RecordedCoins: c.recording != nil, MaxActions: c.MaxActions, Sinks: c.Sinks,
-		NoRounds: c.NoRounds && !endless && c.Rounds == 0, MaxRounds: c.Rounds, MustSettle: c.MustSettle, EachRound: c.EachRound,
+		NoRounds: c.NoRounds && !endless && c.Rounds == 0 && !set.Timed, KeepRound: set.Timed, MaxRounds: c.Rounds, MustSettle: c.MustSettle, EachRound: c.EachRound,
 	})
 	o.Diverged = c.diverged
 	if c.recording != nil && !c.midRun && c.recording.sameLayouts {
@@ -104,7 +104,7 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	if r.OK && o.Unmet != nil {
 		r.Unmet = observer.NewViolation(o.Unmet, w.Seed)
 	}
-	if r.StableSince != nil && o.GoalsLost > 0 {
+	if r.StableSince != nil && o.GoalsLost > 0 && !set.Timed {
 		r.Warnings = append(r.Warnings, "the goals have held and been lost again, so stable_since may show no more than a lucky end")
 	}
 	r.Warnings = MergeWarnings(r.Warnings, w.Program.Watch.Warnings())

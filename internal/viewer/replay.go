@@ -68,7 +68,7 @@ func apply(w *model.World, e *pb.Event) (touched []int32, err error) {
 			return nil, errors.New("it changes a particle or a memory that is not there")
 		}
 		w.Suffer(f)
-		return []int32{f.Particle}, nil
+		return w.Affected(f), nil
 	}
 	return nil, nil
 }

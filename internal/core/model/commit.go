@@ -98,27 +98,6 @@ func (w *World) addCounts(f *action.Frame) {
 	}
 }
 
-// Suffer carries out a fault that Changes a particle, and fits.
-func (w *World) Suffer(f *pb.Fault) {
-	i := int(f.Particle)
-	if len(f.Memory) > 0 {
-		w.keep(i, f.Memory)
-		copy(w.Memory(i), f.Memory)
-		return
-	}
-	p := &w.particles[i]
-	p.Halted, p.Crashed = true, true
-	w.showCrash(p)
-}
-
-func (w *World) showCrash(p *particle) {
-	for _, l := range p.links {
-		if l.Shape.Bonded() {
-			w.particles[l.Slot/ports].links[l.Slot%ports].Crashed = p.Crashed
-		}
-	}
-}
-
 func (p *particle) node(port uint8) topology.Node {
 	if port < 6 {
 		return p.place.Head

@@ -36,6 +36,8 @@ type Options struct {
 	MaxActions uint64 // 0 for no limit
 	// MaxRounds ends an endless run, and is a limit for any other; 0 for none.
 	MaxRounds uint64
+	// KeepRound keeps Round up, even if nothing else depends on it.
+	KeepRound bool
 	// MustSettle fails an endless run whose goals do not hold at its end.
 	MustSettle bool
 	// EachRound, if set, is called at the start and whenever Round has risen. Its error ends the run.
@@ -61,7 +63,7 @@ type Observer struct {
 	GoalsLost uint64
 	// DeclinedByChance counts the handovers that were proposed by an action that flipped coins, and not committed.
 	DeclinedByChance int
-	// Overwrites counts the faults that overwrote a memory, and Crashes those that stopped a particle.
+	// Overwrites counts the faults that overwrote a memory or slots, and Crashes those that stopped a particle.
 	Overwrites, Crashes uint64
 	Candidates, Halted  int
 	Leaders             []int
@@ -96,7 +98,7 @@ func New(w *model.World, options Options) *Observer {
 	if !options.NoRounds && !options.Relaxed {
 		o.rounds.start(w)
 	}
-	if o.follows = options.MaxRounds > 0 || options.EachRound != nil || o.endless() && !options.NoRounds; o.follows {
+	if o.follows = options.KeepRound || options.MaxRounds > 0 || options.EachRound != nil || o.endless() && !options.NoRounds; o.follows {
 		o.endRound()
 	}
 	return o
@@ -177,23 +179,17 @@ func (o *Observer) Fault(f *pb.Fault) {
 		o.emit(&pb.Event{Fault: f})
 		return
 	}
-	if !w.Program.FitsFault(f, w.N()) || len(f.Memory) == 0 && w.Self(i).Halted {
+	if !w.Program.FitsFault(f, w.N()) || !action.Overwrites(f) && w.Self(i).Halted {
 		o.Fail("replay", nil, "a fault does not fit the run's particles")
 		return
 	}
-	touched := []int32{f.Particle}
-	if len(f.Memory) > 0 {
+	if action.Overwrites(f) {
 		o.Overwrites++
 	} else {
 		o.Crashes++
 		o.Halted++
-		for port := range uint8(action.Ports) { // a neighbour may have been about to push or pull it
-			if j, _, bonded := w.Neighbour(i, port); bonded {
-				touched = append(touched, int32(j))
-			}
-		}
 	}
-	o.rounds.change(w, touched)
+	o.rounds.change(w, w.Affected(f))
 	w.Suffer(f)
 	o.emit(&pb.Event{Fault: f})
 	o.guarded(func() { o.recount(i) })

@@ -22,7 +22,11 @@ func (a *Actor) Activate() { a.wanting, a.activated = false, true }
 // Steer gives the actor a turn, which it keeps until it has taken it: whoever
 // steers knows that it can, though its own copies may not show that yet. Call
 // Step after it.
-func (a *Actor) Steer(t *pb.Turn) { a.turns = append(a.turns, t) }
+func (a *Actor) Steer(t *pb.Turn) {
+	if a.config.Program.FitsFault(t.Fault, int(a.id)+1) {
+		a.turns = append(a.turns, t)
+	}
+}
 
 // runIfActivated runs the next action in the desk's frame, and reports whether the
 // particle has one and may take it. If it lacks only the activation, it asks for one.

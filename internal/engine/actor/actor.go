@@ -30,8 +30,8 @@ type Config struct {
 	Program *action.Program
 	// Relaxed lets an action without a movement commit on whatever copies are at hand.
 	Relaxed bool
-	// Corrupt, if set, may overwrite the memory after each action, and reports whether it did.
-	Corrupt func(particle int32, clock uint64, memory []byte) bool
+	// Corrupt, if set, returns the blow that follows an action, or nil. An actor knows no rounds, and passes 0.
+	Corrupt func(particle int32, clock, round uint64) action.Blow
 	// Crashes, if set, reports whether a particle stops for good after so many actions of its own.
 	Crashes func(particle int32, actions uint64) bool
 }
@@ -75,6 +75,7 @@ type Actor struct {
 	writes   uint16 // and both
 	acted    bool   // since the last flush
 	failed   bool
+	blow     action.Blow // one that waits for the shares of the slots that it hits
 
 	activation
 	mover
@@ -191,15 +192,17 @@ func (a *Actor) plan(d *Desk) bool {
 	if a.offer != nil {
 		return a.planPassive()
 	}
+	if f := a.dueFault(); f != nil {
+		a.claim()
+		a.writes = portsOf(f)
+		return false
+	}
 	if !a.runIfActivated(d) {
 		// It claims nothing, so it gives up any share on request.
 		a.since, a.priority = none, none
 		return false
 	}
-	if a.since == none {
-		a.since = (a.clock+1)<<idBits | uint64(a.id)
-	}
-	a.priority = a.since
+	a.claim()
 	f := &d.frame
 	a.refuseHaltedPartner(f)
 	// An action that flips coins waits for all that any outcome would, so that how
@@ -217,6 +220,14 @@ func (a *Actor) plan(d *Desk) bool {
 	}
 	a.reads, a.writes = uint16(f.Read), uint16(f.Written|f.Written>>ports)&allPorts
 	return a.holdsEnough()
+}
+
+// claim gives the particle a priority, which it keeps until it commits.
+func (a *Actor) claim() {
+	if a.since == none {
+		a.since = (a.clock+1)<<idBits | uint64(a.id)
+	}
+	a.priority = a.since
 }
 
 func (a *Actor) refuseHaltedPartner(f *action.Frame) {
@@ -273,9 +284,9 @@ func (a *Actor) committed(d *Desk) {
 		a.tellCoordinator(d, pb.Message_HALT, nil)
 		return
 	}
-	corrupted := a.config.Corrupt != nil && a.config.Corrupt(a.id, a.clock, a.memory)
-	if corrupted {
-		a.logFault(d)
+	if a.config.Corrupt != nil {
+		a.blow = a.config.Corrupt(a.id, a.clock, 0)
+		a.takeFaults(d)
 	}
 	if a.config.Crashes != nil {
 		a.actions++

@@ -41,8 +41,11 @@ type Set struct {
 	Delays []func(m *pb.Message, now time.Duration) time.Duration
 	// Pauses each add to the time that a particle sleeps before it takes message m.
 	Pauses []func(m *pb.Message, now time.Duration) time.Duration
-	// Corrupt, if set, may overwrite a memory after an action, and reports whether it did.
-	Corrupt func(particle int32, clock uint64, memory []byte) bool
+	// Corrupt, if set, returns the blow that follows an action, or nil.
+	Corrupt func(particle int32, clock, round uint64) action.Blow
+	// Timed means that Corrupt depends on the round, or on its earlier calls. No
+	// particle knows those, so the run is steered.
+	Timed bool
 	// Crashes, if set, reports whether a particle stops for good after so many actions of its own.
 	Crashes func(particle int32, actions uint64) bool
 	// Drop and Duplicate are the probabilities of those faults for each packet,
@@ -146,7 +149,7 @@ func Build(specs []string, env Env) (*Set, error) {
 			return nil, fmt.Errorf("adversary %s: %w", name, a.err)
 		}
 	}
-	switch steered := env.Engine == "model" || len(s.orders)+len(s.filters) > 0; {
+	switch steered := env.Engine == "model" || len(s.orders)+len(s.filters) > 0 || s.Timed; {
 	case steered && env.World != nil:
 		s.schedule(env.N, seed)
 	case !steered && !s.clocked && env.Engine == "sim":

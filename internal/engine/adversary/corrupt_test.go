@@ -35,14 +35,22 @@ func corrupter[M any](specs ...string) (*adversary.Set, action.Layout, error) {
 	return set, layout, err
 }
 
+func strike(set *adversary.Set, particle int32, clock uint64, memory []byte) (struck bool) {
+	blow := set.Corrupt(particle, clock, 0)
+	if blow != nil {
+		blow(memory, nil)
+	}
+	return blow != nil
+}
+
 func TestCorruptWritesValidValuesAtItsRate(t *testing.T) {
 	set, layout, err := corrupter[everyKind]("corrupt:rate=0.25")
 	require.NoError(t, err)
 	hits, negative := map[string]int{}, false
 	for clock := range uint64(14000) {
 		memory, again := action.Bytes(layout.Size), action.Bytes(layout.Size)
-		changed := set.Corrupt(3, clock, memory)
-		set.Corrupt(3, clock, again)
+		changed := strike(set, 3, clock, memory)
+		strike(set, 3, clock, again)
 		require.Equal(t, memory, again, "any host computes the same fault")
 		require.Equal(t, changed, !action.IsZero(memory))
 		m := action.Decode[everyKind](memory, 0)
@@ -65,12 +73,16 @@ func TestCorruptScopeAndCombination(t *testing.T) {
 	set, layout, err := corrupter[everyKind]("corrupt:rate=1,scope=memory", "corrupt:rate=0")
 	require.NoError(t, err)
 	memory := action.Bytes(layout.Size)
-	assert.True(t, set.Corrupt(0, 1, memory))
+	assert.True(t, strike(set, 0, 1, memory))
 	for _, f := range layout.Fields {
 		assert.False(t, action.IsZero(memory[f.Offset:][:f.Size]), f.Name)
 	}
-	_, _, err = corrupter[everyKind]("corrupt:scope=all")
-	assert.ErrorContains(t, err, "scope=all")
+	_, _, err = corrupter[everyKind]("corrupt:scope=most")
+	assert.ErrorContains(t, err, "scope=most")
+	_, _, err = corrupter[everyKind]("corrupt:scope=slots")
+	assert.ErrorContains(t, err, "no slots")
+	_, _, err = corrupter[everyKind]("corrupt:from=5,until=4")
+	assert.ErrorContains(t, err, "from=5 is after until=4")
 	_, _, err = corrupter[struct{}]("corrupt")
 	assert.ErrorContains(t, err, "no local memory")
 }
@@ -85,7 +97,7 @@ func TestCorruptedRunsFailButReplay(t *testing.T) {
 			shape, err := topology.Generate("blob", 12, 0, seed)
 			require.NoError(t, err)
 			r, err := run.Run(t.Context(), run.Config{Program: p, Shape: shape, Seed: seed, Engine: engine,
-				GivenLeader: seed%2 == 0, Adversaries: []string{"corrupt:rate=0.02"}, MaxActions: 20000})
+				GivenLeader: seed%2 == 0, Adversaries: []string{"corrupt:rate=0.02,scope=" + []string{"field", "slot", "slots", "all", "all,until=30"}[seed%5]}, MaxActions: 20000})
 			require.NoError(t, err)
 			for _, v := range r.Violations {
 				require.NotContains(t, []string{"replay", "no-collision"}, v.Check, "%s, seed %d: %s", engine, seed, v.Message)

@@ -123,10 +123,7 @@ func tell(o *observer.Observer, e *pb.Event) (i int, notes []string) {
 	world, a := o.World, e.Action
 	if a == nil {
 		o.Event(e)
-		if len(e.Fault.Memory) == 0 {
-			return int(e.Fault.Particle), []string{"CRASHES, and never acts again"}
-		}
-		return int(e.Fault.Particle), []string{"a fault overwrites its memory with " + world.Program.Memory.Format(e.Fault.Memory)}
+		return int(e.Fault.Particle), tellFault(world.Program, e.Fault)
 	}
 	i = int(a.Particle)
 	state, place := world.State(i), world.Place(i)
@@ -151,6 +148,19 @@ func tell(o *observer.Observer, e *pb.Event) (i int, notes []string) {
 		notes[len(notes)-1] += " [" + strings.Join(changes, "; ") + "]"
 	}
 	return i, notes
+}
+
+func tellFault(p *action.Program, f *pb.Fault) (notes []string) {
+	if !action.Overwrites(f) {
+		return []string{"CRASHES, and never acts again"}
+	}
+	if len(f.Memory) > 0 {
+		notes = append(notes, "a fault overwrites its memory with "+p.Memory.Format(f.Memory))
+	}
+	for _, s := range f.Slots {
+		notes = append(notes, fmt.Sprintf("a fault overwrites its slot %d with %s", s.Port, p.Slot.Format(s.Value)))
+	}
+	return notes
 }
 
 // describe names the fields that an action is about to change, where the algorithm has no words for it.

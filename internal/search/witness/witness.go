@@ -95,7 +95,7 @@ func Play(world *model.World, steps []Step, fill int) *Witness {
 			return w
 		case s.Fault != nil:
 			if !world.Self(s.Particle).Halted {
-				o.Fault(&pb.Fault{Kind: s.Fault.Kind, Particle: int32(s.Particle), Memory: s.Fault.Memory})
+				o.Fault(&pb.Fault{Kind: s.Fault.Kind, Particle: int32(s.Particle), Memory: s.Fault.Memory, Slots: s.Fault.Slots})
 			}
 		case world.TryWith(s.Particle, action.Luck{Coins: s.Coins, Chosen: true, Choices: s.Draws}) != nil:
 			o.Commit(world.Prepare(s.Particle), o.Actions+1)

@@ -111,7 +111,10 @@ func (l *Log) fault(f *pb.Fault) *Entry {
 		memory := l.World.Memory(int(f.Particle))
 		e.write(&l.World.Program.Memory, Write{Particle: f.Particle}, memory, f.Memory)
 	}
-	if action.Changes(f) {
+	for _, s := range f.Slots {
+		l.writeSlot(e, int(f.Particle), uint8(s.Port), l.World.Slot(int(f.Particle), uint8(s.Port)), s.Value)
+	}
+	if l.findPeers(e); action.Changes(f) {
 		l.World.Suffer(f)
 	}
 	return e
