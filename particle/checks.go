@@ -161,10 +161,11 @@ func newCheck(kind string, number int, name string, holds func(action.System, ac
 }
 
 func (r Rules[M, S]) eraseChecks(p *action.Program) {
-	for k, c := range r.Invariants {
+	for k, c := range slices.Concat(r.Invariants, r.Lasting) {
 		p.Invariants = append(p.Invariants, newCheck("invariant", k, c.Name, func(s action.System, at action.Offsets, acted int) (string, []int) {
 			return c.Check(System[M, S]{s, at}, acted).unpack()
 		}))
+		p.Invariants[k].Lasting = k >= len(r.Invariants)
 	}
 	for k, c := range r.Goals {
 		p.Goals = append(p.Goals, newCheck("goal", k, c.Name, func(s action.System, at action.Offsets, _ int) (string, []int) {

@@ -12,6 +12,9 @@ type Look[M, S comparable] struct {
 
 	// Agents returns a particle's agents on the boundary cycles.
 	Agents func(m M) []Agent
+	// AgentsAt takes the place of Agents where they are not in the memory. It may
+	// look at particle i, and at its neighbours' slots that face it.
+	AgentsAt func(s System[M, S], i int) []Agent
 	// Tokens returns the tokens in a slot that is not zero.
 	Tokens func(s S) []Token
 	// Arrow names the pointer, such as "parent", that a particle with memory m
@@ -35,9 +38,12 @@ type Token struct {
 
 func (l Look[M, S]) erase() action.Look {
 	out := action.Look{States: l.States, Phases: l.Phases, Kinds: l.Kinds}
-	if l.Agents != nil {
-		out.Agents = func(m []byte) (agents []action.Agent) {
-			for _, a := range l.Agents(action.Decode[M](m, 0)) {
+	if l.Agents != nil && l.AgentsAt == nil {
+		l.AgentsAt = func(s System[M, S], i int) []Agent { return l.Agents(s.Memory(i)) }
+	}
+	if l.AgentsAt != nil {
+		out.Agents = func(s action.System, at action.Offsets, i int) (agents []action.Agent) {
+			for _, a := range l.AgentsAt(System[M, S]{s, at}, i) {
 				agents = append(agents, action.Agent{Pred: uint8(a.Pred), Succ: uint8(a.Succ), Phase: a.Phase})
 			}
 			return agents

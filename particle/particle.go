@@ -78,7 +78,9 @@ func (p Self[M, S]) Ports() iter.Seq[Port] {
 func (p Self[M, S]) Mine(port Port) S { return *action.At[S](p.f.Mine(uint8(port)), p.at.Slot) }
 
 // SetMine writes the particle's own slot on port, bonded or not.
-func (p Self[M, S]) SetMine(port Port, s S) { *action.At[S](p.f.WriteMine(uint8(port)), p.at.Slot) = s }
+func (p Self[M, S]) SetMine(port Port, s S) {
+	*action.At[S](p.f.WriteMine(uint8(port), action.SpanOf[S](p.at.Slot)), p.at.Slot) = s
+}
 
 // Leader reports whether this particle is the leader, elected or given.
 func (p Self[M, S]) Leader() bool { return p.f.Self.Leader || p.f.Lead }
@@ -106,7 +108,7 @@ func (p Particle[M, S]) Theirs(port Port) S { return *action.At[S](p.f.Theirs(ui
 
 // SetTheirs writes the neighbour's slot that faces port, which must be bonded.
 func (p Particle[M, S]) SetTheirs(port Port, s S) {
-	*action.At[S](p.f.WriteTheirs(uint8(port)), p.at.Slot) = s
+	*action.At[S](p.f.WriteTheirs(uint8(port), action.SpanOf[S](p.at.Slot)), p.at.Slot) = s
 }
 
 // Coin flips a fair coin.

@@ -40,18 +40,26 @@ type Rules[M, S comparable] struct {
 	// may still become the leader; the zero memory must be a candidate. Once a
 	// particle calls Lead, its broadcast ends the election everywhere.
 	Candidate func(m M) bool
+	// Leads is for an election that never ends, whose leader may change. It says
+	// whether particle i leads now, for results and pictures.
+	Leads func(s System[M, S], i int) bool
 
 	Ending Ending
 	// Counts name the events that actions count. Each total is also a metric.
 	Counts     []string
 	Invariants []Invariant[M, S]
-	Goals      []Goal[M, S]
-	Metrics    []Metric[M, S]
-	Look       Look[M, S]
+	// Lasting invariants need not hold at the start, or after a fault. But if one
+	// holds for a particle just before its action, it must hold after it.
+	Lasting []Invariant[M, S]
+	Goals   []Goal[M, S]
+	Metrics []Metric[M, S]
+	Look    Look[M, S]
 
 	General       bool // it needs no geometry, so it also runs on graphs
 	ExpandedStart bool // particles may start expanded
-	Objects       Objects
+	// IfExpanded lets rules for contracted particles take such a start all the same.
+	IfExpanded Adaptation
+	Objects    Objects
 	// Shape is the generated start to use unless another is asked for; "blob" if empty.
 	Shape string
 	// Accepts refuses the shapes that the algorithm is not meant for, with the reason.
@@ -129,6 +137,9 @@ func (r Rules[M, S]) erase() (*action.Program, error) {
 	if r.Candidate != nil {
 		p.Candidate = func(m []byte) bool { return r.Candidate(action.Decode[M](m, 0)) }
 	}
+	if r.Leads != nil {
+		p.Leads = func(s action.System, at action.Offsets, i int) bool { return r.Leads(System[M, S]{s, at}, i) }
+	}
 	if r.AcceptsStart != nil {
 		// All memories are zero, so a stage's offsets do not matter.
 		p.AcceptsStart = func(s action.System) error { return r.AcceptsStart(System[M, S]{s: s}) }
@@ -142,7 +153,10 @@ func (r Rules[M, S]) erase() (*action.Program, error) {
 		}
 	}
 	r.eraseChecks(p)
-	return p, r.eraseDeclarations(p)
+	if err := r.eraseDeclarations(p); err != nil {
+		return nil, err
+	}
+	return p, r.IfExpanded.adapt(p)
 }
 
 func (r Rules[M, S]) eraseDeclarations(p *action.Program) error {
@@ -151,6 +165,8 @@ func (r Rules[M, S]) eraseDeclarations(p *action.Program) error {
 		return errors.New("its Ending or its Objects is none of the constants")
 	case r.Candidate != nil && r.Ending != Halts:
 		return errors.New("an algorithm with Candidate ends by the leader's broadcast, so it has no other Ending")
+	case r.Candidate != nil && r.Leads != nil:
+		return errors.New("an algorithm with Candidate elects by Lead, so it has no Leads")
 	case r.Roles != nil && r.Init == nil:
 		return errors.New("it has Roles, and no Init to read them")
 	}

@@ -74,13 +74,6 @@ func (p *positive) Set(text string) error {
 	return nil
 }
 
-func parseAtomicity(name string) (relaxed bool, err error) {
-	if name != "atomic" && name != "relaxed" {
-		return false, usage("there is no atomicity %q; choose atomic or relaxed", name)
-	}
-	return name == "relaxed", nil
-}
-
 func checkPort(flag string, port int) error {
 	if port < 0 || port > 65535 {
 		return usage("--%s %d is not between 0 and 65535", flag, port)

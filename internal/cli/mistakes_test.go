@@ -206,7 +206,7 @@ func TestAVerdictSaysWhatItDoesNotCover(t *testing.T) {
 	assert.Contains(t, output, `"mid_run":false,"faults":0,"gaps":[]`)
 
 	_, output = inShell(t, dir, "$A run versioned -n 9 --engine model --seed 1 --adversary corrupt:rate=0.5 --trace faults.trace; $A verify faults.trace")
-	assert.Regexp(t, `faults +\d+ overwritten memories`, output)
+	assert.Regexp(t, `faults +\d+ overwritten states`, output)
 	assert.Contains(t, output, "Note: the trace holds corrupt faults")
 	_, output = inShell(t, dir, "$A run --resume faults.trace --json")
 	assert.Contains(t, output, `"warnings":["faults.trace: the trace holds corrupt faults`)

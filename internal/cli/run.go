@@ -29,7 +29,7 @@ type runner struct {
 	start     *startFlags
 	seed      func() uint64
 	params    *[]string
-	atomicity string
+	atomicity atomicity
 	json      bool
 }
 
@@ -73,7 +73,7 @@ func runCommand(c *cli) *cobra.Command {
 	flags.StringVar(&r.config.Engine, "engine", run.Engines[0], "nats, sim or model")
 	flags.BoolVar(&r.config.GivenLeader, "given-leader", false, "skip the election: the particle with the role leader leads, or else the first")
 	flags.StringArrayVar(&r.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
-	flags.StringVar(&r.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
+	atomicityFlag(flags, &r.atomicity)
 	flags.DurationVar(&r.config.Timeout, "timeout", 0, "fail if the run takes longer (default no limit)")
 	flags.Uint64Var(&r.config.MaxActions, "max-actions", 0, "fail if the run takes more actions (default no limit)")
 	flags.BoolVar(&r.json, "json", false, "print the result as one JSON object")
@@ -97,9 +97,10 @@ func (r *runner) output(name string) error {
 
 func (r *runner) configure(parts []runPart) (err error) {
 	c := &r.config
-	if c.Relaxed, err = parseAtomicity(r.atomicity); err != nil {
+	if err := r.atomicity.validate(); err != nil {
 		return err
 	}
+	c.Relaxed = r.atomicity == relaxedActions
 	r.files = []string{r.start.input, r.start.graph}
 	for _, p := range parts {
 		if p.restore != nil {
@@ -112,6 +113,9 @@ func (r *runner) configure(parts []runPart) (err error) {
 		if c.Program, err = r.algorithm(append(r.args, "line")[0], *r.params...); err != nil {
 			return err
 		}
+		if c.Program, err = r.atomicity.of(c.Program); err != nil {
+			return err
+		}
 		c.Seed = r.seed()
 		if err := c.Fits(r.start.size(), 1); err != nil {
 			return err
@@ -120,13 +124,16 @@ func (r *runner) configure(parts []runPart) (err error) {
 			return err
 		}
 	}
+	if split := c.Program.Operations(); r.flags.Changed("atomicity") && split != (r.atomicity == operations) {
+		return usage("--atomicity %s does not fit the trace: a run has its actions split into operations from its start, or never", r.atomicity)
+	}
 	return cmp.Or(c.Validate(), c.Fits(c.World.N(), 1))
 }
 
 func (r *runner) loadStart() (err error) {
 	c := &r.config
 	if !r.start.chosen() {
-		return c.StartByDefault(r.start.n, r.start.holes)
+		return c.StartByDefault(r.start.recipe, r.start.n)
 	}
 	var scene topology.Scene
 	if scene, c.Graph, err = r.start.load(r.cli, c.Seed); err != nil {

@@ -42,6 +42,9 @@ func (r *runner) printResult(result *run.Result) error {
 	} else if i != nil {
 		row("leader", "particle %d at %v", *i, w.Place(*i).Head)
 	}
+	if result.Atomicity != "" {
+		row("atomicity", inOperations)
+	}
 	row("actions", "%d in %.2f s", result.Actions, result.Seconds)
 	row("work", "%d", result.Work)
 	if result.Engine != "model" {
@@ -56,7 +59,7 @@ func (r *runner) printResult(result *run.Result) error {
 		row(name, "%g", result.Metrics[name])
 	}
 	if result.Faults > 0 {
-		row("faults", "%d overwritten memories or crashes, which the model rules out", result.Faults)
+		row("faults", "%d overwritten states or crashes, which the model rules out", result.Faults)
 	}
 	if result.GoalsLost > 0 {
 		row("unstable", "the goals were lost again in %s", counted(result.GoalsLost, "round"))

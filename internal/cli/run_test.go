@@ -79,7 +79,9 @@ func TestBadUsageGetsOneLineWithTheCause(t *testing.T) {
 		{"", "run --adversary delay:mean=soon", "mean=soon"},
 		{"", "run --atomicity relaxed --engine model", "needs messages"},
 		{"", "run --nats nats://127.0.0.1:1 --engine sim", "--nats"},
-		{"", "run --shape expanded-ring", "start contracted"},
+		{"", "run erosion --expanded 0.5", "start contracted"},
+		{"", "run --expanded 2", "from 0 to 1"},
+		{"", "run --atomicity operation", "choose atomic, operations or relaxed"},
 		{"", "run --shape cycle", "needs the geometry"},
 		{"", "run --svg no/such/folder.svg", "cannot write"},
 	} {

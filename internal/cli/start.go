@@ -14,19 +14,24 @@ import (
 type startFlags struct {
 	flags        *pflag.FlagSet
 	n            int
-	shape        string
-	holes        float64
+	recipe       run.Recipe
 	input, graph string
 }
 
 func newStartFlags(flags *pflag.FlagSet) *startFlags {
 	s := &startFlags{flags: flags}
 	flags.IntVarP(&s.n, "particles", "n", 100, "the number of particles")
-	flags.StringVar(&s.shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; \"amoebot list\" shows them, and the algorithms with another default")
-	flags.Float64Var(&s.holes, "holes", 0, "the probability that a node of the shape is a hole")
+	recipeFlags(flags, &s.recipe)
 	flags.StringVar(&s.input, "input", "", "read the shape from `FILE`; - is standard input")
 	flags.StringVar(&s.graph, "graph", "", "run without geometry, on the graph in `FILE`; - is standard input")
 	return s
+}
+
+// recipeFlags add those that say how a start is generated.
+func recipeFlags(flags *pflag.FlagSet, r *run.Recipe) {
+	flags.StringVar(&r.Shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; \"amoebot list\" shows them, and the algorithms with another default")
+	flags.Float64Var(&r.Holes, "holes", 0, "the probability that a node of the shape is a hole")
+	flags.Float64Var(&r.Expanded, "expanded", 0, "about this share of the shape's particles start expanded")
 }
 
 // chosen reports whether the user has named the start.
@@ -44,10 +49,10 @@ func (s *startFlags) size() int {
 
 // load returns a scene or a graph.
 func (s *startFlags) load(c *cli, seed uint64) (scene topology.Scene, graph *topology.Graph, err error) {
-	if err := exclude(s.flags, "input", "particles", "shape", "holes", "graph"); err != nil {
+	if err := exclude(s.flags, "input", "particles", "shape", "holes", "expanded", "graph"); err != nil {
 		return scene, nil, err
 	}
-	if err := exclude(s.flags, "graph", "particles", "shape", "holes"); err != nil {
+	if err := exclude(s.flags, "graph", "particles", "shape", "holes", "expanded"); err != nil {
 		return scene, nil, err
 	}
 	switch {
@@ -63,7 +68,7 @@ func (s *startFlags) load(c *cli, seed uint64) (scene topology.Scene, graph *top
 			return err
 		})
 	default:
-		scene, graph, err = run.Generate(s.shape, s.n, s.holes, seed)
+		scene, graph, err = s.recipe.Generate(s.n, seed)
 	}
 	return scene, graph, run.Bad(err)
 }

@@ -26,12 +26,14 @@ type stresser struct {
 	flags  *pflag.FlagSet
 	config stress.Config
 
-	seed             func() uint64
-	dir              func() (string, error)
-	access           *accessFlags
-	params           *[]string
-	atomicity, input string
-	json             bool
+	seed      func() uint64
+	dir       func() (string, error)
+	access    *accessFlags
+	params    *[]string
+	atomicity atomicity
+	input     string
+	expanded  float64
+	json      bool
 }
 
 func stressCommand(c *cli) *cobra.Command {
@@ -50,13 +52,14 @@ func stressCommand(c *cli) *cobra.Command {
 	flags.Uint64Var(&s.config.Runs, "runs", 1000, "the number of runs")
 	flags.IntVarP(&s.config.N, "particles", "n", stress.DefaultN, "the most particles in a run")
 	flags.StringSliceVar(&s.config.Shapes, "shape", nil, "draw only from these shapes or graphs (default all that suit the algorithm)")
+	flags.Float64Var(&s.expanded, "expanded", 0, "about this share of the particles start expanded (default a random one in some runs, if the algorithm takes that)")
 	flags.StringVar(&s.input, "input", "", "use the shape in `FILE` for every run; - is standard input")
 	s.seed, s.params = seedFlag(flags), paramFlag(flags)
 	roundsFlag(flags, &s.config.Rounds, "100, and 20 n more if it has goals")
 	flags.StringVar(&s.config.Engine, "engine", stress.DefaultEngine, "model, sim or nats; sim is the default with --atomicity relaxed")
 	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "use `NAME[:key=value,…]` in every run, in place of random ones; may be repeated")
-	flags.StringVar(&s.atomicity, "atomicity", "atomic", "atomic, or relaxed: act on the last copy of a bond without owning it")
+	atomicityFlag(flags, &s.atomicity)
 	flags.Uint64Var(&s.config.MaxActions, "max-actions", 0, "fail a run that takes more actions (default 200,000 + 2,000 n²)")
 	flags.DurationVar(&s.config.Timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
 	flags.BoolVar(&s.config.KeepGoing, "keep-going", false, "do all runs and count the failures, instead of stopping at the first")
@@ -72,17 +75,21 @@ func (s *stresser) configure(algorithm string) (err error) {
 	if c.Program, err = s.algorithm(algorithm, *s.params...); err != nil {
 		return err
 	}
-	if c.Relaxed, err = parseAtomicity(s.atomicity); err != nil {
+	if c.Program, err = s.atomicity.of(c.Program); err != nil {
 		return err
 	}
+	c.Relaxed = s.atomicity == relaxedActions
 	if c.Seed = s.seed(); c.Relaxed && !s.flags.Changed("engine") {
 		c.Engine = "sim"
 	}
 	if c.Timeout < 0 {
 		return usage("--timeout %v is negative", c.Timeout)
 	}
-	if err := exclude(s.flags, "input", "particles", "shape"); err != nil {
+	if err := exclude(s.flags, "input", "particles", "shape", "expanded"); err != nil {
 		return err
+	}
+	if s.flags.Changed("expanded") {
+		c.Expanded = &s.expanded
 	}
 	if s.flags.Changed("input") {
 		err = run.Bad(s.read(s.input, func(r io.Reader) error {
@@ -173,12 +180,18 @@ func (s *stresser) print(r stressReport) error {
 	row("runs", fmt.Sprintf("%d, with %d actions, in %.1f s", r.Runs, r.Actions, r.Seconds))
 	row("particles", fmt.Sprintf("%d to %d", r.Smallest, r.Largest))
 	row("shapes", strings.Join(slices.Sorted(maps.Keys(r.Shapes)), ", "))
+	if r.Expanded > 0 {
+		row("expanded", "some particles at the start of "+counted(r.Expanded, "run"))
+	}
 	row("adversaries", strings.Join(slices.Sorted(maps.Keys(r.Adversaries)), ", "))
 	if len(s.config.Program.Roles) > 0 && s.config.Input == nil {
 		row("roles", "only those given by default; check tries all, and --input any")
 	}
 	if r.Faulted > 0 {
 		row("faults", "in "+counted(r.Faulted, "run"))
+	}
+	if r.Atomicity != "" {
+		row("atomicity", inOperations)
 	}
 	if s.config.Relaxed {
 		row("relaxed", fmt.Sprintf("%s had an action that the model would not take", counted(r.Diverged, "run")))

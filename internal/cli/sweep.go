@@ -20,12 +20,13 @@ type sweeper struct {
 	*cli
 	flags  *pflag.FlagSet
 	plan   sweep.Plan
-	start  sweep.Start
+	start  run.Recipe
 	config run.Config
 	params *[]string
 
-	atomicity, csv, plot, plotFormat, x, y string
-	json                                   bool
+	atomicity                   atomicity
+	csv, plot, plotFormat, x, y string
+	json                        bool
 }
 
 func sweepCommand(c *cli) *cobra.Command {
@@ -46,8 +47,7 @@ func sweepCommand(c *cli) *cobra.Command {
 	s := &sweeper{cli: c, flags: flags}
 	flags.IntSliceVarP(&s.plan.Sizes, "particles", "n", []int{50, 100, 200, 400}, "the sizes")
 	flags.IntVar(&s.plan.Runs, "runs", 20, "the runs of each size and combination of parameters")
-	flags.StringVar(&s.start.Shape, "shape", run.Blob, "a generated shape, or the graph cycle or path; \"amoebot list\" shows them, and the algorithms with another default")
-	flags.Float64Var(&s.start.Holes, "holes", 0, "the probability that a node of the shape is a hole")
+	recipeFlags(flags, &s.start)
 	seed := seedFlag(flags)
 	s.params = paramFlag(flags)
 	flags.Lookup("param").Usage = "`NAME=V1,V2,…` of one of the algorithm's parameters, from \"amoebot list\"; may be repeated, for all combinations"
@@ -55,7 +55,7 @@ func sweepCommand(c *cli) *cobra.Command {
 	flags.StringVar(&s.config.Engine, "engine", "model", "model, sim or nats (on an embedded server)")
 	flags.BoolVar(&s.config.GivenLeader, "given-leader", false, "skip the election: the first particle leads")
 	flags.StringArrayVar(&s.config.Adversaries, "adversary", nil, "`NAME[:key=value,…]`, from \"amoebot list\"; may be repeated")
-	flags.StringVar(&s.atomicity, "atomicity", "atomic", "atomic or relaxed")
+	atomicityFlag(flags, &s.atomicity)
 	flags.DurationVar(&s.config.Timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
 	flags.Uint64Var(&s.config.MaxActions, "max-actions", 0, "fail a run that takes more actions (default no limit)")
 	flags.IntVar(&s.plan.Workers, "workers", 0, "how many runs go at once (default one on each core)")
@@ -75,7 +75,7 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 	if s.hides(name) {
 		s.warn(name + " is this program's own algorithm, and not the synchronous one of that name")
 	} else if a := synchronous.Find(name); a != nil {
-		for _, flag := range []string{"engine", "given-leader", "adversary", "atomicity", "timeout", "max-actions", "param", "rounds"} {
+		for _, flag := range []string{"engine", "given-leader", "adversary", "atomicity", "timeout", "max-actions", "param", "rounds", "expanded"} {
 			if s.flags.Changed(flag) {
 				return subject, usage("--%s cannot go with %s, which is synchronous and runs on no engine", flag, name)
 			}
@@ -88,9 +88,10 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 		}
 		return subject, err
 	}
-	if s.config.Relaxed, err = parseAtomicity(s.atomicity); err != nil {
+	if s.config.Program, err = s.atomicity.of(s.config.Program); err != nil {
 		return subject, err
 	}
+	s.config.Relaxed = s.atomicity == relaxedActions
 	grid, err := sweep.NewGrid(s.config.Program, *s.params...)
 	if err != nil {
 		return subject, err

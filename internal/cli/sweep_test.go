@@ -68,7 +68,7 @@ func TestSweepOutcomes(t *testing.T) {
 		{"erosion -n 12 --holes 0.3 --runs 60", statusUsage, "of 60 runs did not begin"},
 		{"move-bold", statusUsage, "needs expanded particles"},
 		{"election --shape cycle", statusUsage, "needs the geometry"},
-		{"line --shape expanded-ring", statusUsage, "start contracted"},
+		{"erosion --shape expanded-ring", statusUsage, "start contracted"},
 		{"sync-whp --shape path", statusUsage, "boundary cycles"},
 		{"sync-whp --engine sim", statusUsage, "--engine cannot go with sync-whp"},
 		{"nothing", statusUsage, "sync-whp"},

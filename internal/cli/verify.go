@@ -59,6 +59,9 @@ func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	if v.Leader != nil {
 		row("leader", fmt.Sprint("particle ", *v.Leader))
 	}
+	if v.Atomicity != "" {
+		row("atomicity", inOperations)
+	}
 	row("actions", v.Actions)
 	row("work", v.Work)
 	if trace.HasMessages(p.Reader.Header) {

@@ -21,6 +21,9 @@ const WallSummary = "a blob on a straight wall of objects, for the algorithms th
 // Blob is generated where neither the user nor the algorithm names a start.
 const Blob = "blob"
 
+// ExpandedRing is the shape whose particles are always expanded.
+const ExpandedRing = "expanded-ring"
+
 // DefaultShape names the start of p where the user names none.
 func DefaultShape(p *action.Program) string {
 	if p.Objects == action.NeedsObjects {
@@ -35,7 +38,7 @@ var Graphs = []string{"cycle", "path"}
 // IsGraph reports whether name is one of Graphs.
 func IsGraph(name string) bool { return slices.Contains(Graphs, name) }
 
-// StartNames lists what Generate takes: the shapes, then the graphs.
+// StartNames lists what a Recipe can name: the shapes, then the graphs.
 func StartNames() (names []string) {
 	for _, g := range topology.Generators() {
 		names = append(names, g.Name)
@@ -43,25 +46,39 @@ func StartNames() (names []string) {
 	return append(append(names, Wall), Graphs...)
 }
 
-// Generate returns the named start with n particles: either a scene or a graph.
-// Any error is bad input.
-func Generate(name string, n int, holes float64, seed uint64) (topology.Scene, *topology.Graph, error) {
+// Recipe is a generated start, but for its size and seed.
+type Recipe struct {
+	Shape string // one of StartNames
+	Holes float64
+	// Expanded is about the share of the particles that start expanded.
+	Expanded float64
+}
+
+// Graph reports whether the start has no geometry.
+func (r Recipe) Graph() bool { return IsGraph(r.Shape) }
+
+// Generate returns the start with n particles: either a scene or a graph. Any error is bad input.
+func (r Recipe) Generate(n int, seed uint64) (topology.Scene, *topology.Graph, error) {
 	switch {
-	case !slices.Contains(StartNames(), name):
-		return topology.Scene{}, nil, Bad(suggest.Unknown("shape", name, StartNames()))
-	case name == Wall:
-		shape, err := topology.Generate(Blob, n, holes, seed)
+	case !slices.Contains(StartNames(), r.Shape):
+		return topology.Scene{}, nil, Bad(suggest.Unknown("shape", r.Shape, StartNames()))
+	case !(r.Expanded >= 0 && r.Expanded <= 1): // NaN fails too
+		return topology.Scene{}, nil, Bad(fmt.Errorf("the share of expanded particles must be from 0 to 1, not %v", r.Expanded))
+	case r.Shape == Wall:
+		shape, err := Recipe{Blob, r.Holes, r.Expanded}.shape(n, seed)
 		if err != nil {
 			return topology.Scene{}, nil, Bad(err)
 		}
 		return OnWall(shape), nil, nil
-	case !IsGraph(name):
-		shape, err := topology.Generate(name, n, holes, seed)
+	case !r.Graph():
+		shape, err := r.shape(n, seed)
 		return topology.Scene{Shape: shape}, nil, Bad(err)
-	case holes != 0:
-		return topology.Scene{}, nil, Bad(fmt.Errorf("--holes cannot go with the graph %s, which has no geometry", name))
+	case r.Holes != 0:
+		return topology.Scene{}, nil, Bad(fmt.Errorf("--holes cannot go with the graph %s, which has no geometry", r.Shape))
+	case r.Expanded != 0:
+		return topology.Scene{}, nil, Bad(fmt.Errorf("--expanded cannot go with the graph %s, which has no geometry", r.Shape))
 	}
-	graph, err := topology.GenerateGraph(name, n, seed)
+	graph, err := topology.GenerateGraph(r.Shape, n, seed)
 	return topology.Scene{}, &graph, Bad(err)
 }
 
@@ -85,16 +102,17 @@ func OnWall(shape topology.Shape) topology.Scene {
 }
 
 // fallbacks are tried in turn for an algorithm that names no shape, and refuses a blob.
-var fallbacks = []string{"hexagon", "line", "expanded-ring"}
+var fallbacks = []string{"hexagon", "line", ExpandedRing}
 
-// StartByDefault gives c a World of n particles on a shape that suits its algorithm.
-func (c *Config) StartByDefault(n int, holes float64) error {
-	err := c.startOn(c.DefaultShape(), n, holes)
-	if !errors.As(err, new(BadInput)) || c.program().Shape != "" || holes != 0 {
+// StartByDefault gives c a World of n particles on a shape that suits its algorithm, in place of the recipe's.
+func (c *Config) StartByDefault(r Recipe, n int) error {
+	r.Shape = c.DefaultShape()
+	err := c.startOn(r, n)
+	if !errors.As(err, new(BadInput)) || c.program().Shape != "" || r.Holes != 0 || r.Expanded != 0 {
 		return err
 	}
 	for _, name := range fallbacks {
-		if c.startOn(name, n, 0) == nil {
+		if c.startOn(Recipe{Shape: name}, n) == nil {
 			c.Program.Watch.Warn("shape", fmt.Sprintf("%s refuses the default shape, so this run is on --shape %s", c.Program.Name, name))
 			return nil
 		}
@@ -102,9 +120,9 @@ func (c *Config) StartByDefault(n int, holes float64) error {
 	return err
 }
 
-func (c *Config) startOn(name string, n int, holes float64) (err error) {
+func (c *Config) startOn(r Recipe, n int) (err error) {
 	var scene topology.Scene
-	if scene, c.Graph, err = Generate(name, n, holes, c.Seed); err != nil {
+	if scene, c.Graph, err = r.Generate(n, c.Seed); err != nil {
 		return err
 	}
 	c.SetScene(scene)

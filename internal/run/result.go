@@ -26,6 +26,7 @@ type Result struct {
 	Rounds      *uint64              `json:"rounds"`
 	Seconds     float64              `json:"seconds"`
 	Params      map[string]any       `json:"params"`
+	Atomicity   string               `json:"atomicity,omitempty"`
 	// StableSince is the round from which the goals of an endless run have held. If they do not, Unmet says why.
 	StableSince *uint64             `json:"stable_since"`
 	Unmet       *observer.Violation `json:"unmet,omitempty"`
@@ -62,7 +63,7 @@ func MergeWarnings(known, more []string) []string {
 func (c *Config) NotStarted(err error) *Result {
 	w := c.World
 	return &Result{Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Error: err.Error(), World: w,
-		Params: w.Program.Values(), actionsOf: make([]uint64, w.N())}
+		Params: w.Program.Values(), Atomicity: w.Program.Atomicity(), actionsOf: make([]uint64, w.N())}
 }
 
 func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *Result {
@@ -71,7 +72,7 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{},
 		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), GoalsLost: o.GoalsLost, Faults: o.Overwrites + o.Crashes,
 		Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
-		Params: w.Program.Values(), checks: o.Checks(c.Engine != "model" && !c.Relaxed), actionsOf: o.ActionsOf,
+		Params: w.Program.Values(), Atomicity: w.Program.Atomicity(), checks: o.Checks(c.Engine != "model" && !c.Relaxed), actionsOf: o.ActionsOf,
 	}
 	for name, v := range r.Metrics {
 		if math.IsNaN(v) || math.IsInf(v, 0) { // JSON has no such numbers
@@ -86,9 +87,7 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 	if v := observer.NewViolation(o.Violation, w.Seed); v != nil {
 		r.Violations = append(r.Violations, *v)
 	}
-	if len(o.Leaders) > 0 {
-		r.Leader = &o.Leaders[0]
-	}
+	r.Leader = o.Leader()
 	if rounds, counted := o.Rounds(); counted {
 		r.Rounds = &rounds
 	}

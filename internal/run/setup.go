@@ -45,13 +45,13 @@ func (c *Config) SetUp(ctx context.Context, watch *guard.Watch, work func() erro
 	return false, err
 }
 
-// Generated returns c with a World on the named start of n particles. It takes
+// Generated returns c with a World on a generated start of n particles. It takes
 // its time as SetUp does.
-func (c Config) Generated(ctx context.Context, name string, n int, holes float64) (Config, error) {
+func (c Config) Generated(ctx context.Context, r Recipe, n int) (Config, error) {
 	if err := c.Fits(min(n, topology.MaxParticles), 1); err != nil {
 		return c, err
 	}
-	abandoned, err := c.SetUp(ctx, c.Program.Watch, func() error { return c.startOn(name, n, holes) })
+	abandoned, err := c.SetUp(ctx, c.Program.Watch, func() error { return c.startOn(r, n) })
 	if abandoned {
 		return Config{}, err
 	}

@@ -21,7 +21,7 @@ type Verdict struct {
 	Warning    string               `json:"warning,omitempty"`
 	// MidRun means that the trace does not begin with its run.
 	MidRun bool `json:"mid_run"`
-	// Faults counts the memories that an adversary overwrote, and the particles that it crashed.
+	// Faults counts the states that an adversary overwrote, and the particles that it crashed.
 	Faults uint64 `json:"faults"`
 	// Gaps say in words what the verdict does not cover.
 	Gaps        []string       `json:"gaps"`
@@ -32,6 +32,7 @@ type Verdict struct {
 	Messages    uint64         `json:"messages"`
 	Rounds      *uint64        `json:"rounds"`
 	Params      map[string]any `json:"params"`
+	Atomicity   string         `json:"atomicity,omitempty"`
 	StableSince *uint64        `json:"stable_since"`
 }
 
@@ -42,6 +43,7 @@ func (p *Replay) Verdict() *Verdict {
 		Algorithm: w.Program.Name, Engine: r.Header.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Warning: r.Warning(),
 		Events: r.Counts.Events, Actions: p.Actions, Work: p.Work, Messages: r.Counts.Messages,
 		MidRun: slices.Contains(p.startGaps, midRun), Faults: p.Overwrites + p.Crashes, Gaps: p.Gaps(), Params: w.Program.Values(),
+		Atomicity: w.Program.Atomicity(),
 	}
 	// A relaxed run may pass its own checks, and still be no run of the model.
 	for _, found := range []*observer.Violation{observer.NewViolation(p.Diverged, w.Seed), observer.NewViolation(p.Violation, w.Seed)} {
@@ -59,9 +61,7 @@ func (p *Replay) Verdict() *Verdict {
 	if v.Complete && p.Unmet != nil {
 		v.Gaps = append(v.Gaps, p.Unsettled())
 	}
-	if len(p.Leaders) > 0 {
-		v.Leader = &p.Leaders[0]
-	}
+	v.Leader = p.Leader()
 	if rounds, counted := p.Rounds(); counted {
 		v.Rounds = &rounds
 	}

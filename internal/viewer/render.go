@@ -108,8 +108,9 @@ func (r *Recording) render(start int64) (*scene, error) {
 func (s *scene) row(i int) (row [rowCells]int32) {
 	w := s.world
 	at, self, memory := w.Place(i), w.Self(i), w.Memory(i)
-	row = [rowCells]int32{at.Head.X, at.Head.Y, at.Tail.X, at.Tail.Y, cellMemory: s.memory(memory, self.Leader)}
-	if self.Leader {
+	leads := w.Leading(i)
+	row = [rowCells]int32{at.Head.X, at.Head.Y, at.Tail.X, at.Tail.Y, cellMemory: s.memory(memory, leads, w.Program.AgentsOf(w, i))}
+	if leads {
 		row[cellFlags] |= flagLeader
 	}
 	if self.Crashed {

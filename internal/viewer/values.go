@@ -2,6 +2,7 @@ package viewer
 
 import (
 	"fmt"
+	"strconv"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
@@ -67,16 +68,17 @@ func (v *values) text(s string) int32 {
 	return id
 }
 
-func (v *values) memory(b []byte, leader bool) int32 {
-	if v.key = append(v.key[:0], b...); leader {
-		v.key = append(v.key, 1)
+func (v *values) memory(b []byte, leader bool, agents []action.Agent) int32 {
+	v.key = strconv.AppendBool(append(v.key[:0], b...), leader)
+	for _, a := range agents {
+		v.key = append(append(append(v.key, a.Pred, a.Succ), a.Phase...), 0)
 	}
 	if id, ok := v.memories[string(v.key)]; ok {
 		return id
 	}
 	p := v.program
 	m := memoryValue{p.StateOf(b, leader), isCandidate(p, b, leader), []agent{}, v.fields(&p.Memory, b)}
-	for _, a := range p.AgentsOf(b) {
+	for _, a := range agents {
 		m.Agents = append(m.Agents, agent(a))
 	}
 	id := int32(len(v.Memories))

@@ -24,7 +24,7 @@ func fromLine(t *testing.T, a particle.Algorithm, n int, c run.Config, params ..
 	require.NoError(t, err)
 	c.Program, err = p.Bind(params...)
 	require.NoError(t, err)
-	c, err = c.Generated(t.Context(), "line", n, 0)
+	c, err = c.Generated(t.Context(), run.Recipe{Shape: "line"}, n)
 	require.NoError(t, err)
 	r, err := run.Run(t.Context(), c)
 	require.NoError(t, err)

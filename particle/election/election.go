@@ -32,13 +32,14 @@ var Literal = particle.Define(rules(literal))
 // that tests can show what it is for.
 type variant struct {
 	name, summary string
+	ifExpanded    particle.Adaptation
 	vanish        bool // no repair 1: a candidate whose segment is too short withdraws at once
 	coverAtOnce   bool // no repair 2: a cover token does not wait for an exchange to end
 	answerAtOnce  bool // no repair 3: a starting token does not wait for a confirmation
 }
 
 var (
-	repaired = &variant{name: "election", summary: "elect a leader on the outer boundary (section 3.5, repaired)"}
+	repaired = &variant{name: "election", summary: "elect a leader on the outer boundary (section 3.5, repaired)", ifExpanded: particle.PlayBothNodes}
 	literal  = &variant{name: "election-literal", summary: "BROKEN ON PURPOSE: the election without repair 1, which can lose every candidate", vanish: true}
 )
 
@@ -67,6 +68,7 @@ func rules(v *variant) particle.Rules[memory, edge] {
 		Candidate:  hasCandidate,
 		Invariants: invariants[memory, edge](),
 		Look:       look,
+		IfExpanded: v.ifExpanded,
 	}
 }
 

@@ -69,7 +69,7 @@ func TestWithoutRepair1EveryCandidateCanVanish(t *testing.T) {
 func TestLossesThatOweNothingToTheRepairs(t *testing.T) {
 	r := rules(withoutRepairs)
 	r.Invariants = []particle.Invariant[memory, edge]{{Name: "nobody-covered", Check: nobodyCovered}}
-	subject := sweep.Particles(run.Config{Program: program(t, particle.Define(r)), Engine: "model", NoRounds: true}, sweep.Start{Shape: "blob"})
+	subject := sweep.Particles(run.Config{Program: program(t, particle.Define(r)), Engine: "model", NoRounds: true}, run.Recipe{Shape: "blob"})
 	plan := sweep.Plan{Sizes: []int{3}, Runs: 1000, Seed: 1}
 	if *long {
 		plan.Sizes, plan.Runs = []int{3, 4, 7}, 20_000

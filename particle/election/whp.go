@@ -51,6 +51,7 @@ func whpRules() particle.Rules[whpMemory, whpEdge] {
 		Candidate:  func(m whpMemory) bool { return hasCandidate(m.Base) },
 		Invariants: invariants[whpMemory, whpEdge](),
 		Look:       whpLook,
+		IfExpanded: particle.PlayBothNodes,
 	}
 }
 

@@ -26,7 +26,7 @@ func bind(t *testing.T, r particle.Rules[memory, link], params ...string) *actio
 }
 
 func onLine(t *testing.T, p *action.Program, n int) *run.Result {
-	c, err := run.Config{Program: p, Engine: "model", Seed: 1}.Generated(t.Context(), "line", n, 0)
+	c, err := run.Config{Program: p, Engine: "model", Seed: 1}.Generated(t.Context(), run.Recipe{Shape: "line"}, n)
 	require.NoError(t, err)
 	r, err := run.Run(t.Context(), c)
 	require.NoError(t, err)
@@ -77,7 +77,7 @@ func TestHopelessParametersAreRefused(t *testing.T) {
 		_, err := check.Run(t.Context(), check.Config{Program: bind(t, rules(), param), N: 2})
 		assert.ErrorContains(t, err, reason)
 		c := run.Config{Program: bind(t, rules(), param), Engine: "model"}
-		assert.ErrorContains(t, c.StartByDefault(5, 0), reason)
+		assert.ErrorContains(t, c.StartByDefault(run.Recipe{}, 5), reason)
 
 		unguarded := rules()
 		unguarded.AcceptsStart = nil

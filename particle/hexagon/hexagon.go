@@ -16,6 +16,7 @@ func rules() particle.Rules[forest.Memory, forest.Flags] {
 	r := forest.Rules("hexagon", "elect a leader, then form a hexagon round it", forest.Growth{First: []particle.Port{0}, Next: coil})
 	r.Goals = []particle.Goal[forest.Memory, forest.Flags]{{Name: "hexagon", Check: isHexagon}}
 	r.Metrics = []particle.Metric[forest.Memory, forest.Flags]{{Name: "radius", Measure: radius}}
+	r.IfExpanded = particle.ContractFirst
 	return r
 }
 

@@ -42,7 +42,7 @@ func TestEverySchedule(t *testing.T) {
 
 func TestGoalJudgesFinalShapes(t *testing.T) {
 	still := rules()
-	still.Act, still.ExpandedStart = func(p forest.Particle) { p.Halt() }, true
+	still.Act, still.ExpandedStart, still.IfExpanded = func(p forest.Particle) { p.Halt() }, true, particle.Refuse
 	p, err := action.Open(particle.Define(still))
 	require.NoError(t, err)
 	star := func(dirs ...topology.Dir) topology.Shape { // round the leader

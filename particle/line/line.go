@@ -25,5 +25,6 @@ func rules() particle.Rules[memory, flags] {
 		Next: func(_ forest.Particle, i particle.Port) particle.Port { return i.Turn(3) },
 	})
 	r.Goals = []particle.Goal[memory, flags]{{Name: "straight-line", Check: straightLine}}
+	r.IfExpanded = particle.ContractFirst
 	return r
 }

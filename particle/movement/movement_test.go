@@ -9,7 +9,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
-	"github.com/amoebot-emu/amoebot/particle/line"
+	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -72,7 +72,7 @@ func TestCautiousMovesWhereItIsSafe(t *testing.T) {
 }
 
 func TestEachRefusesTheOthersStart(t *testing.T) {
-	c := onRing(t, line.Algorithm, "model", 6, 1)
+	c := onRing(t, election.Literal, "model", 6, 1)
 	assert.ErrorContains(t, c.Validate(), "start contracted")
 	c = onRing(t, Bold, "model", 6, 1)
 	c.Shape = c.Shape[1:]

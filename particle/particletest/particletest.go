@@ -34,11 +34,13 @@ type Options struct {
 	N           int
 	GivenLeader bool
 	Params      []string // each NAME=VALUE
+	Operations  bool     // --atomicity operations
 
 	// These are for Run and Stress.
 	Shape       topology.Shape  // in place of N and generated shapes
 	Roles       []string        // with Shape: one for each particle, or nil
 	Objects     []topology.Node // with Shape
+	Expanded    float64         // without Shape; if it is 0, Stress draws it
 	Rounds      uint64
 	Seed        uint64
 	Engine      string   // "model" if empty, "sim", or "nats" on an embedded server
@@ -89,7 +91,7 @@ func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err erro
 		Roles: o.Roles, Objects: o.Objects, Rounds: o.Rounds, MustSettle: true,
 	}
 	if o.Shape == nil {
-		if c, err = c.Generated(ctx, c.DefaultShape(), n, 0); err != nil {
+		if c, err = c.Generated(ctx, run.Recipe{Shape: c.DefaultShape(), Expanded: o.Expanded}, n); err != nil {
 			return Result{}, err
 		}
 	}
@@ -120,10 +122,14 @@ func Stress(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
 	p := o.open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
 	supervise(t, p, func(ctx context.Context) error {
+		var expanded *float64
+		if o.Expanded != 0 {
+			expanded = &o.Expanded
+		}
 		r, err := stress.Run(ctx, stress.Config{
 			Program: p, GivenLeader: o.GivenLeader, Seed: o.Seed, Runs: uint64(cmp.Or(o.Runs, 500)), N: cmp.Or(o.N, stress.DefaultN), Input: o.Shape,
 			Engine: cmp.Or(o.Engine, stress.DefaultEngine), Adversaries: o.Adversaries, Relaxed: o.Relaxed, MaxActions: o.MaxActions,
-			Roles: o.Roles, Objects: o.Objects, Rounds: o.Rounds,
+			Roles: o.Roles, Objects: o.Objects, Rounds: o.Rounds, Expanded: expanded,
 		})
 		if err != nil || r.OK {
 			return err
@@ -174,13 +180,18 @@ func supervise(t testing.TB, p *action.Program, work func(context.Context) error
 
 func (o Options) open(t testing.TB, a particle.Algorithm, function string, optionsApply bool) *action.Program {
 	t.Helper()
-	if !optionsApply || o.Shape == nil && (o.Roles != nil || o.Objects != nil) {
+	if !optionsApply || o.Shape == nil && (o.Roles != nil || o.Objects != nil) ||
+		o.Expanded != 0 && (o.Shape != nil || function == "Check") || o.Operations && o.Relaxed {
 		t.Fatalf("an option is negative, does not apply to %s, or gives both N and Shape; see particletest.Options", function)
 	}
 	p, err := action.Open(a)
 	must(t, err)
 	p, err = p.Bind(o.Params...)
 	must(t, err)
+	if o.Operations {
+		p, err = p.AsOperations()
+		must(t, err)
+	}
 	return p.Under(guard.NewWatch(func(string) {}))
 }
 

@@ -16,6 +16,7 @@ func rules() particle.Rules[forest.Memory, forest.Flags] {
 	r := forest.Rules("triangle", "elect a leader, then form a triangle round it", forest.Growth{First: []particle.Port{0}, Next: coil})
 	r.Goals = []particle.Goal[forest.Memory, forest.Flags]{{Name: "triangle", Check: isTriangle}}
 	r.Metrics = []particle.Metric[forest.Memory, forest.Flags]{{Name: "side", Measure: side}}
+	r.IfExpanded = particle.ContractFirst
 	return r
 }
 

@@ -43,7 +43,7 @@ func TestEverySchedule(t *testing.T) {
 // and one that lacks more of a row has their mirror images too.
 func TestGoalAcceptsOnlyTriangles(t *testing.T) {
 	still := rules()
-	still.Act, still.ExpandedStart = func(p forest.Particle) { p.Halt() }, true
+	still.Act, still.ExpandedStart, still.IfExpanded = func(p forest.Particle) { p.Halt() }, true, particle.Refuse
 	p, err := action.Open(particle.Define(still))
 	require.NoError(t, err)
 	accepts := func(shape topology.Shape) bool {

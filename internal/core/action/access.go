@@ -11,12 +11,12 @@ func Illegal(format string, args ...any) {
 	panic(guard.Mistake("illegal action: " + fmt.Sprintf(format, args...)))
 }
 
-// count panics when an action has gone on for too long. Like a port that does
-// not exist, this fails an index check, which keeps the accessors cheap enough
-// to inline; explain tells the two from the algorithm's own panics.
+// count panics when an action has gone on for too long, or has read a barred port.
+// Like a port that does not exist, this fails an index check, which keeps the accessors
+// cheap enough to inline; explain tells such a panic from the algorithm's own.
 func (f *Frame) count() {
 	f.calls++
-	_ = [1]bool{}[f.calls/maxCalls]
+	_ = [1]bool{}[f.calls/maxCalls|f.Read&f.barred]
 }
 
 func (f *Frame) touch(port uint8) {
@@ -52,13 +52,19 @@ func (f *Frame) copyOwn() {
 	}
 }
 
+// Span is the part of a slot that a write concerns.
+type Span struct{ Offset, Size uintptr }
+
 // WriteMine returns the particle's own slot on port, for writing.
-func (f *Frame) WriteMine(port uint8) Address {
+func (f *Frame) WriteMine(port uint8, part Span) Address {
 	if port >= 6 && f.Self.TailDir == NoTail {
 		f.warnOfTail(port)
 	}
 	f.copyOwn()
 	f.Written |= 1 << (port & 15)
+	if f.journal != nil {
+		return f.writeUnread(port, part)
+	}
 	return f.Mine(port)
 }
 
@@ -71,7 +77,7 @@ func (f *Frame) warnOfTail(port uint8) {
 }
 
 // WriteTheirs returns the slot that faces port, for writing.
-func (f *Frame) WriteTheirs(port uint8) Address {
+func (f *Frame) WriteTheirs(port uint8, part Span) Address {
 	if !f.Bonded(port) {
 		Illegal("it writes to a neighbour's slot on port %d, which has no bond", port)
 	}
@@ -79,6 +85,9 @@ func (f *Frame) WriteTheirs(port uint8) Address {
 	if f.Written>>bit&1 == 0 {
 		f.Written |= 1 << bit
 		copy(f.Slot(bit), f.stored(bit))
+	}
+	if f.journal != nil {
+		f.journal.note(f, Ports+port, part)
 	}
 	return f.copyOf(Ports + port)
 }

@@ -64,11 +64,13 @@ type Frame struct {
 
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit
-	calls   uint
+	calls   uint32
 	words   uint64 // taken from the stream of draws
 	port    uint8  // the last one looked at
 	// The addresses of Slots, of scratch, and of the particle's slots in one of them.
 	base, copies, own Address
+
+	nesting
 }
 
 // maxCalls ends an action that loops for ever over its ports.
@@ -76,10 +78,14 @@ const maxCalls = 1 << 22
 
 // Init prepares f for actions of p.
 func (f *Frame) Init(p *Program) {
-	f.Program, f.size = p, uintptr(p.Slot.Size)
+	f.allocate(p)
+	p.Watch.Follow(&f.Call)
+}
+
+func (f *Frame) allocate(p *Program) {
+	f.Program, f.size, f.inner = p, uintptr(p.Slot.Size), nil
 	f.Memory, f.scratch = Bytes(p.Memory.Size), Bytes(2*Ports*p.Slot.Size)
 	f.copies = addressOf(f.scratch)
-	p.Watch.Follow(&f.Call)
 }
 
 // NewSlots returns room for n of p's slots. A zero slot lies before the first, for
@@ -136,7 +142,7 @@ func (f *Frame) RunPassive(m Move, patch []*pb.Slot) {
 	once := func() {
 		f.reset()
 		for _, s := range patch {
-			f.WriteMine(uint8(s.Port))
+			f.WriteMine(uint8(s.Port), Span{Size: f.size})
 			copy(f.Slot(int(s.Port)), s.Value)
 		}
 		f.Move = m

@@ -40,7 +40,9 @@ func numbered(f *Frame) *Frame {
 
 func mine(f *Frame, port uint8) uint8   { return *At[uint8](f.Mine(port), 0) }
 func theirs(f *Frame, port uint8) uint8 { return *At[uint8](f.Theirs(port), 0) }
-func set(f *Frame, port, v uint8)       { *At[uint8](f.WriteMine(port), 0) = v }
-func put(f *Frame, port, v uint8)       { *At[uint8](f.WriteTheirs(port), 0) = v }
+func set(f *Frame, port, v uint8)       { *At[uint8](f.WriteMine(port, SpanOf[uint8](0)), 0) = v }
+func put(f *Frame, port, v uint8)       { *At[uint8](f.WriteTheirs(port, SpanOf[uint8](0)), 0) = v }
 
-func setMine[S any](f *Frame, port uint8, offset uintptr, s S) { *At[S](f.WriteMine(port), offset) = s }
+func setMine[S any](f *Frame, port uint8, offset uintptr, s S) {
+	*At[S](f.WriteMine(port, SpanOf[S](offset)), offset) = s
+}

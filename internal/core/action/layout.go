@@ -29,6 +29,9 @@ type Field struct {
 // the 1 MB that a NATS server accepts by default.
 const maxSize = 16 << 10
 
+// maxTransformed is the most that Then and the transformations make of a layout.
+const maxTransformed = 8 * maxSize
+
 // LayoutOf describes t, and refuses any type whose size is not constant.
 func LayoutOf(t reflect.Type) (Layout, error) {
 	l := Layout{Size: int(t.Size())}

@@ -10,7 +10,7 @@ import (
 type Look struct {
 	States, Phases, Kinds []string
 
-	Agents func(memory []byte) []Agent
+	Agents func(s System, at Offsets, i int) []Agent
 	Tokens func(slot []byte) []Token
 	Arrow  func(memory []byte, port uint8, slot []byte) string
 }
@@ -37,9 +37,9 @@ func (l Look) then(next Look, firstAt, nextAt Offsets) Look {
 	}
 	out := Look{States: union(l.States, next.States), Phases: union(l.Phases, next.Phases), Kinds: union(l.Kinds, next.Kinds)}
 	if l.Agents != nil || next.Agents != nil {
-		out.Agents = func(m []byte) []Agent {
-			if look, at := stage(m); look.Agents != nil {
-				return look.Agents(m[at.Memory:])
+		out.Agents = func(s System, base Offsets, i int) []Agent {
+			if look, at := stage(s.Memory(i)[base.Memory:]); look.Agents != nil {
+				return look.Agents(s, base.plus(at), i)
 			}
 			return nil
 		}
@@ -105,10 +105,19 @@ func (p *Program) DrawsAsCandidate(memory []byte) (is bool) {
 	return is
 }
 
-// AgentsOf returns the agents to draw for a memory.
-func (p *Program) AgentsOf(memory []byte) (agents []Agent) {
+// Leading reports whether particle i is the leader, for good or for now.
+func (p *Program) Leading(s System, i int) bool {
+	leads := s.Self(i).Leader
+	if p.Leads != nil {
+		p.draw("Leads", func() { leads = p.Leads(s, Offsets{}, i) })
+	}
+	return leads
+}
+
+// AgentsOf returns the agents to draw for particle i.
+func (p *Program) AgentsOf(s System, i int) (agents []Agent) {
 	if p.Look.Agents != nil {
-		p.draw("Look.Agents", func() { agents = p.Look.Agents(memory) })
+		p.draw("Look.Agents", func() { agents = p.Look.Agents(s, Offsets{}, i) })
 	}
 	return slices.DeleteFunc(agents, func(a Agent) bool {
 		port := max(a.Pred, a.Succ)

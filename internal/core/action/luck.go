@@ -31,7 +31,9 @@ func (f *Frame) Random() bool { return f.Flips != 0 || len(f.Drawn) != 0 }
 
 // Flip returns the next coin.
 func (f *Frame) Flip() bool {
-	f.count()
+	if f.count(); f.source != nil {
+		return f.source.Flip()
+	}
 	word := f.Coins
 	if f.Flips >= 64 {
 		word = Mix(word + uint64(f.Flips/64))
@@ -76,6 +78,9 @@ func (f *Frame) Pick(k int) int {
 	if k == 1 {
 		return 0
 	}
+	if f.source != nil {
+		return f.source.Pick(k)
+	}
 	of := uint64(k)
 	value, rest := bits.Mul64(f.word(), of)
 	for rest < of && rest < -of%of {
@@ -92,6 +97,9 @@ func (f *Frame) Chance(p float64) bool {
 	}
 	if p == 0 || p == 1 {
 		return p == 1
+	}
+	if f.source != nil {
+		return f.source.Chance(p)
 	}
 	var success uint64
 	for p > 0 {

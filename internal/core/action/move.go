@@ -48,9 +48,20 @@ func (f *Frame) forbids(m Move) string {
 	return ""
 }
 
-// HaltedPartner is the failure of a handover with a particle that has halted.
-func HaltedPartner(m Move) string {
-	return fmt.Sprintf("illegal action: %s through port %d, but that neighbour has halted", strings.ToLower(m.Kind.String()), m.Port)
+// RefuseHandover follows an action whose partner has halted, which the mover cannot see. That is
+// the mistake of an atomic action. An operation just fails, since its reads may be older than the halt.
+func (f *Frame) RefuseHandover() {
+	if f.Program.operations == nil {
+		f.Fail(fmt.Sprintf("illegal action: %s through port %d, but that neighbour has halted", strings.ToLower(f.Move.Kind.String()), f.Move.Port))
+		return
+	}
+	if f.Notes != nil {
+		*f.Notes = nil
+	}
+	f.partnerHalted = true
+	f.reset()
+	f.guarded(Step{}, true)
+	f.partnerHalted = false
 }
 
 // partner returns the mover's port towards the passive particle after a

@@ -29,7 +29,8 @@ type Program struct {
 	Moved func(*Frame, Offsets, Step) // may be nil
 
 	State     func(memory []byte) string
-	Candidate func(memory []byte) bool // nil unless the program elects a leader
+	Candidate func(memory []byte) bool               // nil unless the program elects a leader
+	Leads     func(s System, at Offsets, i int) bool // nil unless it does so for ever
 
 	Invariants []Check
 	Goals      []Check
@@ -54,6 +55,12 @@ type Program struct {
 	// Given is what runs when the leader is given; nil means the program itself.
 	Given *Program
 	given bool // it is another program's Given
+	// Expanded, if set, is what runs when some particles start expanded.
+	Expanded *Program
+	expanded bool // it is another program's Expanded
+	// operations is set if each action is one operation of another program's.
+	operations   *operations
+	inOperations bool // the same of a program that is only Described
 	// contest is an election without its broadcast, for Then.
 	contest *Program
 }
@@ -90,14 +97,31 @@ const (
 
 func (o Objects) String() string { return [...]string{"no", "accepted", "needed"}[o] }
 
-// With returns a copy of p, and of its Given, as change leaves them.
+// With returns a copy of p, and of its Given and Expanded, as change leaves them.
 func (p *Program) With(change func(*Program)) *Program {
 	changed := *p
 	if p.Given != nil {
 		changed.Given = p.Given.With(change)
 	}
+	if p.Expanded != nil {
+		changed.Expanded = p.Expanded.With(change)
+	}
 	change(&changed)
 	return &changed
+}
+
+// SetExpanded makes variant what runs in p's place when some particles start expanded.
+func (p *Program) SetExpanded(variant *Program) {
+	variant.expanded, variant.Given, variant.Expanded = true, nil, nil
+	p.Expanded = variant
+}
+
+// ForExpanded returns what runs when some particles start expanded, or nil if p refuses that.
+func (p *Program) ForExpanded() *Program {
+	if p.ExpandedStart {
+		return p
+	}
+	return p.Expanded
 }
 
 // Under returns p as followed by w.
@@ -149,6 +173,7 @@ func (p *Program) ask(function, start string, accepts func() error) (refusal err
 type System interface {
 	N() int
 	Start() topology.Shape // nil on a graph
+	Nodes() *Nodes         // of the start
 	Place(i int) topology.Place
 	Direction(i int, port uint8) topology.Dir
 	Self(i int) Self
@@ -177,7 +202,9 @@ type Check struct {
 	Function string
 	// OfElection means that it speaks of the System's Election.
 	OfElection bool
-	Holds      func(s System, at Offsets, acted int) (wrong string, particles []int)
+	// Lasting means that an invariant need hold after an action only if it did before.
+	Lasting bool
+	Holds   func(s System, at Offsets, acted int) (wrong string, particles []int)
 }
 
 // Metric is a number that describes a System at the end of a run.

@@ -11,7 +11,7 @@ import (
 
 // Signature describes p to other processes and to readers of traces.
 func (p *Program) Signature() *pb.Algorithm {
-	sig := &pb.Algorithm{Name: p.Name, Memory: p.Memory.proto(), Slot: p.Slot.proto(), GivenLeader: p.given}
+	sig := &pb.Algorithm{Name: p.Name, Memory: p.Memory.proto(), Slot: p.Slot.proto(), GivenLeader: p.given, ExpandedStart: p.expanded, Operations: p.Operations()}
 	for _, d := range p.Params {
 		sig.Parameters = append(sig.Parameters, &pb.Parameter{Name: d.Name, Value: fmt.Sprint(d.Value)})
 	}
@@ -20,7 +20,8 @@ func (p *Program) Signature() *pb.Algorithm {
 
 // SameLayouts reports whether p has the memories and slots of a signature.
 func (p *Program) SameLayouts(sig *pb.Algorithm) bool {
-	return p.Memory.proto().EqualVT(sig.GetMemory()) && p.Slot.proto().EqualVT(sig.GetSlot()) && p.given == sig.GetGivenLeader()
+	return p.Memory.proto().EqualVT(sig.GetMemory()) && p.Slot.proto().EqualVT(sig.GetSlot()) &&
+		p.given == sig.GetGivenLeader() && p.expanded == sig.GetExpandedStart() && p.Operations() == sig.GetOperations()
 }
 
 func (l *Layout) proto() *pb.Layout {
@@ -46,6 +47,15 @@ func Named(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 	p := programs[at]
 	if sig.GetGivenLeader() && p.Given != nil {
 		p = p.Given
+	}
+	if sig.GetExpandedStart() && p.Expanded != nil {
+		p = p.Expanded
+	}
+	if sig.GetOperations() {
+		var err error
+		if p, err = p.AsOperations(); err != nil {
+			return nil, err
+		}
 	}
 	if len(sig.GetParameters()) == 0 {
 		return p, nil
@@ -74,7 +84,8 @@ func Find(programs []*Program, sig *pb.Algorithm) (*Program, error) {
 // can name values and follow recorded effects, but its actions do nothing.
 func Described(sig *pb.Algorithm) (*Program, error) {
 	p := &Program{
-		Name: sig.GetName(), given: sig.GetGivenLeader(), General: true, ExpandedStart: true, Objects: AcceptsObjects,
+		Name: sig.GetName(), given: sig.GetGivenLeader(), expanded: sig.GetExpandedStart(), inOperations: sig.GetOperations(),
+		General: true, ExpandedStart: true, Objects: AcceptsObjects,
 		Act: func(*Frame, Offsets) {}, State: func([]byte) string { return "particle" },
 	}
 	if err := p.Memory.read(sig.GetMemory()); err != nil {
@@ -84,8 +95,7 @@ func Described(sig *pb.Algorithm) (*Program, error) {
 }
 
 func (l *Layout) read(in *pb.Layout) error {
-	// Then adds two layouts and a little of its own.
-	if l.Size = int(in.GetSize()); l.Size > 2*maxSize+16 {
+	if l.Size = int(in.GetSize()); l.Size > maxTransformed {
 		return fmt.Errorf("a memory of %d bytes is too large", l.Size)
 	}
 	for _, f := range in.GetFields() {

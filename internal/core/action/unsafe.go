@@ -34,6 +34,9 @@ func Memory[M any](f *Frame, offset uintptr) *M {
 // be too large to inline, and would copy each slot twice.
 func At[S any](slot Address, offset uintptr) *S { return (*S)(unsafe.Add(slot, offset)) }
 
+// SpanOf returns the part of a slot that At gives.
+func SpanOf[S any](offset uintptr) Span { return Span{offset, unsafe.Sizeof(*new(S))} }
+
 // Address is that of a slot, for At.
 type Address = unsafe.Pointer
 
@@ -66,5 +69,7 @@ func (f *Frame) copyOf(bit uint8) Address {
 	return unsafe.Add(f.copies, uintptr(bit)*f.size)
 }
 
-// firstByte returns the first byte of the stored slot that l faces; 0 without a bond.
-func (f *Frame) firstByte(l Link) byte { return *(*byte)(unsafe.Add(f.base, l.facing()*int(f.size))) }
+// facingByte returns a byte of the stored slot that l faces; 0 without a bond.
+func (f *Frame) facingByte(l Link, offset uintptr) byte {
+	return *(*byte)(unsafe.Add(f.base, l.facing()*int(f.size)+int(offset)))
+}

@@ -71,7 +71,7 @@ func pushing(t *testing.T) *World {
 			f.Halt = true
 			return
 		}
-		*action.At[uint8](f.WriteTheirs(5), 0) = 7
+		*action.At[uint8](f.WriteTheirs(5, action.Span{}), 0) = 7
 		f.Choose(action.Move{Kind: pb.Move_PUSH, Port: 0})
 	}), topology.Scene{Shape: shape}, 0, func(int) topology.Dir { return 0 })
 	require.NoError(t, err)

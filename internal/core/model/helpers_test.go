@@ -37,9 +37,9 @@ func wander(f *action.Frame) {
 		count = ports
 	}
 	*action.Memory[uint8](f, 0) = roll(8)
-	*action.At[uint8](f.WriteMine(roll(8)%count), 0) = roll(8)
+	*action.At[uint8](f.WriteMine(roll(8)%count, action.Span{}), 0) = roll(8)
 	if port := roll(8) % count; f.Bonded(port) {
-		*action.At[uint8](f.WriteTheirs(port), 0) = roll(8)
+		*action.At[uint8](f.WriteTheirs(port, action.Span{}), 0) = roll(8)
 	}
 	f.Halt = roll(5) == 0
 	move := action.Move{Port: roll(8) % count}

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/lattice"
@@ -28,6 +29,7 @@ func New(p *action.Program, shape topology.Shape, seed uint64) (*World, error) {
 }
 
 // NewScene is New with roles and objects and, unless that is nil, with chosen rotations.
+// The world's program is the variant of p that suits the shape.
 func NewScene(p *action.Program, scene topology.Scene, seed uint64, rotation func(i int) topology.Dir) (*World, error) {
 	if rotation == nil {
 		rotation = func(i int) topology.Dir { return topology.Dir(action.Coins(^seed, int32(i), 0) % 6) }
@@ -36,10 +38,11 @@ func NewScene(p *action.Program, scene topology.Scene, seed uint64, rotation fun
 	if err := cmp.Or(scene.Validate(), checkObjects(p, len(scene.Objects))); err != nil {
 		return nil, err
 	}
-	for i, at := range shape {
-		if at.Expanded() && !p.ExpandedStart {
-			return nil, fmt.Errorf("%s assumes that all particles start contracted, but particle %d is expanded on %v and %v", p.Name, i, at.Head, at.Tail)
+	if i := slices.IndexFunc(shape, topology.Place.Expanded); i >= 0 {
+		if p.ForExpanded() == nil {
+			return nil, fmt.Errorf("%s assumes that all particles start contracted, but particle %d is expanded on %v and %v", p.Name, i, shape[i].Head, shape[i].Tail)
 		}
+		p = p.ForExpanded()
 	}
 	if err := p.Refusal(shape); err != nil {
 		return nil, err

@@ -22,6 +22,7 @@ type World struct {
 	Counts []int64
 
 	start     topology.Shape // nil on a graph
+	nodes     *action.Nodes  // of start, once a check has asked
 	roles     []string       // may be nil
 	objects   []topology.Node
 	particles []particle
@@ -49,6 +50,14 @@ func (w *World) Graph() bool { return w.start == nil }
 
 // Start returns the shape that the run began with, or nil on a graph.
 func (w *World) Start() topology.Shape { return w.start }
+
+// Nodes implements action.System.
+func (w *World) Nodes() *action.Nodes {
+	if w.nodes == nil {
+		w.nodes = action.NodesOf(w.start)
+	}
+	return w.nodes
+}
 
 // Scene returns all that the run began with. Do not change it.
 func (w *World) Scene() topology.Scene {
@@ -93,7 +102,10 @@ func (w *World) Neighbour(i int, port uint8) (j int, facing uint8, bonded bool) 
 }
 
 // State names particle i's state for people.
-func (w *World) State(i int) string { return w.Program.StateOf(w.Memory(i), w.particles[i].Leader) }
+func (w *World) State(i int) string { return w.Program.StateOf(w.Memory(i), w.Leading(i)) }
+
+// Leading reports whether particle i is the leader, for good or for now.
+func (w *World) Leading(i int) bool { return w.Program.Leading(w, i) }
 
 // Warn implements action.System.
 func (w *World) Warn(mistake string) { w.Program.Watch.WarnHere(mistake) }
@@ -163,7 +175,7 @@ func (w *World) try(i int) *action.Frame {
 		return nil
 	}
 	if f.Move.Handover() && w.particles[f.Links[f.Move.Port].Slot/ports].Halted {
-		f.Fail(action.HaltedPartner(f.Move))
+		f.RefuseHandover()
 	}
 	return f
 }

@@ -89,11 +89,36 @@ func (o *Observer) recount(i int) {
 func (o *Observer) CheckStart() {
 	if p := o.World.Program; p.Init != nil {
 		o.guarded(func() {
+			always := slices.DeleteFunc(slices.Clone(p.Invariants), func(c action.Check) bool { return c.Lasting })
 			for i := 0; i < o.World.N() && o.Violation == nil; i++ {
-				o.claims(p.Invariants, i)
+				o.claims(always, i)
 			}
 		})
 	}
+}
+
+// noteWhatHolds comes before a step, and finds the invariants that must hold after it
+// for its two particles: all, but for the lasting ones that do not hold yet.
+func (o *Observer) noteWhatHolds(s *model.Step) {
+	o.guarded(func() {
+		o.due[0] = o.dueAt(s.Particle, o.due[0][:0])
+		if s.PassiveFrame != nil {
+			o.due[1] = o.dueAt(s.Passive, o.due[1][:0])
+		}
+	})
+}
+
+func (o *Observer) dueAt(i int, due []action.Check) []action.Check {
+	for _, c := range o.World.Program.Invariants {
+		if c.Lasting {
+			o.call.Next(c.Function, i)
+			if wrong, _ := c.Holds(o.World, action.Offsets{}, i); wrong != "" {
+				continue
+			}
+		}
+		due = append(due, c)
+	}
+	return due
 }
 
 // check runs the checks that follow every action.
@@ -109,9 +134,9 @@ func (o *Observer) check(s *model.Step) {
 		return
 	}
 	o.guarded(func() {
-		o.checkAround(s.Particle, s.Frame)
+		o.checkAround(s.Particle, s.Frame, o.due[0])
 		if s.PassiveFrame != nil {
-			o.checkAround(s.Passive, s.PassiveFrame)
+			o.checkAround(s.Passive, s.PassiveFrame, o.due[1])
 		}
 	})
 	if w.Program.Candidate != nil && o.Candidates == 0 && len(o.Leaders) == 0 {
@@ -119,11 +144,11 @@ func (o *Observer) check(s *model.Step) {
 	}
 }
 
-func (o *Observer) checkAround(i int, f *action.Frame) {
+func (o *Observer) checkAround(i int, f *action.Frame, invariants []action.Check) {
 	if f.MemoryChanged {
 		o.recount(i)
 	}
-	o.claims(o.World.Program.Invariants, i)
+	o.claims(invariants, i)
 }
 
 func (o *Observer) claims(checks []action.Check, acted int) {
@@ -164,7 +189,7 @@ func (o *Observer) draw(i int) {
 		return
 	}
 	p.StateOf(w.Memory(i), false)
-	p.AgentsOf(w.Memory(i))
+	p.AgentsOf(w, i)
 	for port := range uint8(action.Ports) {
 		if port < 6 || w.Place(i).Expanded() {
 			p.TokensIn(w.Slot(i, port))

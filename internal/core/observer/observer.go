@@ -6,6 +6,7 @@ package observer
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
@@ -81,12 +82,20 @@ type Observer struct {
 	follows   bool   // Round is kept up
 	roundAt   uint64 // the Actions when it last rose
 	proposals map[int32]*pb.Action
+	// due holds the invariants to test after a step, for its mover and its passive particle.
+	due     [2][]action.Check
+	lasting bool // that depends on the step
 }
 
 // New returns an observer that takes w over, and changes it as the run goes on.
 func New(w *model.World, options Options) *Observer {
 	o := &Observer{World: w, ActionsOf: make([]uint64, w.N()), options: options, candidate: make([]bool, w.N()), proposals: map[int32]*pb.Action{}}
 	o.call.Seed = w.Seed
+	if all := w.Program.Invariants; slices.ContainsFunc(all, func(c action.Check) bool { return c.Lasting }) {
+		o.lasting = true
+	} else {
+		o.due = [2][]action.Check{all, all}
+	}
 	w.Program.Watch.Follow(&o.call)
 	o.Resync()
 	o.draw(0)
@@ -106,6 +115,23 @@ func New(w *model.World, options Options) *Observer {
 
 // Stopped reports whether the run should end now.
 func (o *Observer) Stopped() bool { return o.Violation != nil || o.Err != nil || o.Over }
+
+// Leader returns the particle that leads, or nil. Of an election that never ends it must be the only one.
+func (o *Observer) Leader() (leader *int) {
+	w := o.World
+	if w.Program.Leads == nil && len(o.Leaders) > 0 {
+		return new(o.Leaders[0])
+	}
+	for i := 0; w.Program.Leads != nil && i < w.N(); i++ {
+		if w.Leading(i) {
+			if leader != nil {
+				return nil
+			}
+			leader = new(i)
+		}
+	}
+	return leader
+}
 
 // Rounds returns the number of rounds begun, and false if they are not counted.
 func (o *Observer) Rounds() (uint64, bool) { return o.rounds.count, o.rounds.marks != nil }
@@ -144,7 +170,12 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 	failed, failure := s.Failure()
 	halts := s.Frame.Halt
 	if failure == "" {
-		o.rounds.act(s.Particle)
+		if o.lasting {
+			o.noteWhatHolds(s)
+		}
+		if !o.World.Program.Midway(s.Frame.Memory) { // a round waits for whole actions
+			o.rounds.act(s.Particle)
+		}
 		o.rounds.change(o.World, s.Touched)
 		o.World.Commit(s)
 		o.Actions++

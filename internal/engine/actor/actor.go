@@ -232,7 +232,7 @@ func (a *Actor) claim() {
 
 func (a *Actor) refuseHaltedPartner(f *action.Frame) {
 	if f.Move.Handover() && a.bonds[f.Move.Port].halted {
-		f.Fail(action.HaltedPartner(f.Move))
+		f.RefuseHandover()
 	}
 }
 

@@ -39,7 +39,7 @@ func addCorrupt(s *Set, env Env, a *args) {
 	switch {
 	case !known:
 		a.fail("scope=%s is not field, memory, slot, slots or all", a.values["scope"])
-	case scope.fields > 0 && len(p.Memory.Fields) > 0, scope.slots > 0 && len(p.Slot.Fields) > 0:
+	case scope.fields > 0 && len(p.OwnFields()) > 0, scope.slots > 0 && len(p.Slot.Fields) > 0:
 	case scope.slots == 0 && len(p.Slot.Fields) > 0:
 		a.fail("%s has no local memory to overwrite; try scope=slots", p.Name)
 	case scope.slots == 0:
@@ -80,8 +80,11 @@ func (d damage) after(earlier action.Blow, p *action.Program, word, seed uint64)
 		if earlier != nil {
 			earlier(memory, slots)
 		}
+		if p.Midway(memory) { // a fault follows a whole action
+			return
+		}
 		rng := rand.New(rand.NewPCG(word, seed))
-		for _, f := range some(p.Memory.Fields, d.fields, rng) {
+		for _, f := range some(p.OwnFields(), d.fields, rng) {
 			overwrite(memory, f, rng)
 		}
 		for _, slot := range some(slots, d.slots, rng) {

@@ -23,6 +23,7 @@ type Case struct {
 	Shape       string   `json:"shape,omitempty"` // "" for the shape of the Config
 	N           int      `json:"n"`
 	Holes       float64  `json:"holes"`
+	Expanded    float64  `json:"expanded,omitempty"`
 	Adversaries []string `json:"adversaries"`
 	MaxActions  uint64   `json:"max_actions"`
 	Rounds      uint64   `json:"rounds,omitempty"`
@@ -38,7 +39,7 @@ func suited(p *action.Program) (names []string) {
 	}
 	for _, g := range topology.Generators() {
 		shape, err := topology.Generate(g.Name, 3, 0, 0)
-		if err == nil && (p.ExpandedStart || !slices.ContainsFunc(shape, topology.Place.Expanded)) {
+		if err == nil && (p.ForExpanded() != nil || !slices.ContainsFunc(shape, topology.Place.Expanded)) {
 			names = append(names, g.Name)
 		}
 	}
@@ -71,6 +72,7 @@ func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config
 			}
 			if !run.IsGraph(k.Shape) {
 				k.Holes = [...]float64{0, 0, 0.1, 0.3}[r.IntN(4)]
+				k.Expanded = c.drawExpanded(r)
 			}
 		}
 		if !slices.ContainsFunc(c.Adversaries, func(spec string) bool { return !adversary.Harms(spec) }) {
@@ -90,13 +92,36 @@ func (c *Config) draw(ctx context.Context, number uint64, n int) (k Case, config
 	return k, config, run.Bad(first)
 }
 
+// drawExpanded returns the share of a case's particles that start expanded.
+func (c *Config) drawExpanded(r *rand.Rand) float64 {
+	switch {
+	case c.Expanded != nil:
+		return *c.Expanded
+	case c.running().ForExpanded() == nil:
+		return 0
+	}
+	return [...]float64{0, 0, 0, 0, 0, 0.2, 0.6, 1}[r.IntN(8)]
+}
+
+// running returns the program of the runs.
+func (c *Config) running() *action.Program {
+	if c.GivenLeader && c.Program.Given != nil {
+		return c.Program.Given
+	}
+	return c.Program
+}
+
 // DefaultMaxActions is where a run of n particles counts as one that does not end.
 // It is generous, since an adversary may let particles spin while it holds one back.
 func DefaultMaxActions(p *action.Program, n int) uint64 {
 	if p.Ending == action.Endless {
 		return 0 // its rounds end it
 	}
-	return 200_000 + 2000*uint64(n)*uint64(n)
+	limit := 200_000 + 2000*uint64(n)*uint64(n)
+	if p.Operations() {
+		return 10 * limit // each operation counts
+	}
+	return limit
 }
 
 // defaultRounds is how long an endless run of n particles goes on: longer if it has goals to reach.
@@ -125,7 +150,7 @@ func (c *Config) prepare(ctx context.Context, k Case) (config run.Config, err er
 		Adversaries: k.Adversaries, Relaxed: c.Relaxed, MaxActions: k.MaxActions, Timeout: c.Timeout, NoRounds: true, NATS: c.NATS,
 	}
 	if k.Shape != "" {
-		config, err = config.Generated(ctx, k.Shape, k.N, k.Holes)
+		config, err = config.Generated(ctx, run.Recipe{Shape: k.Shape, Holes: k.Holes, Expanded: k.Expanded}, k.N)
 	} else {
 		config.World, err = config.Start()
 	}
@@ -147,11 +172,16 @@ func (c *Config) Arguments(k Case, input string) []string {
 	if k.Holes != 0 {
 		args = append(args, "--holes", fmt.Sprint(k.Holes))
 	}
+	if k.Expanded != 0 {
+		args = append(args, "--expanded", fmt.Sprint(k.Expanded))
+	}
 	if c.GivenLeader {
 		args = append(args, "--given-leader")
 	}
 	if c.Relaxed {
 		args = append(args, "--atomicity", "relaxed")
+	} else if c.Program.Operations() {
+		args = append(args, "--atomicity", "operations")
 	}
 	for _, spec := range k.Adversaries {
 		args = append(args, "--adversary", spec)

@@ -86,6 +86,7 @@ func TestFaultsPlantedInTheProtocolAreCaught(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			c := config(t, fault.algorithm, "sim", 60)
 			c.engine, c.GivenLeader = tampered(fault.plant), fault.algorithm == line.Algorithm
+			c.Expanded = new(0.0)
 			if !fault.caught {
 				assert.True(t, do(t, c).OK)
 				return

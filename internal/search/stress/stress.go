@@ -39,11 +39,12 @@ type Config struct {
 	Seed        uint64
 	Runs        uint64
 
-	N       int            // the most particles
-	Shapes  []string       // to draw from; nil for all that suit the algorithm
-	Input   topology.Shape // if set, the shape of every run, with these roles and objects
-	Roles   []string
-	Objects []topology.Node
+	N        int            // the most particles
+	Shapes   []string       // to draw from; nil for all that suit the algorithm
+	Expanded *float64       // the share of particles that start expanded; nil to draw it, if the algorithm takes them
+	Input    topology.Shape // if set, the shape of every run, with these roles and objects
+	Roles    []string
+	Objects  []topology.Node
 	// Adversaries are those of every run. Unless a harmless one is among them, each run draws more.
 	Adversaries []string
 
@@ -65,6 +66,7 @@ type Result struct {
 	Engine    string         `json:"engine"`
 	Seed      uint64         `json:"seed"`
 	Params    map[string]any `json:"params"`
+	Atomicity string         `json:"atomicity,omitempty"`
 	OK        bool           `json:"ok"`
 	Runs      uint64         `json:"runs"`
 	Failures  uint64         `json:"failures"`
@@ -73,6 +75,8 @@ type Result struct {
 	Actions  uint64 `json:"actions"`
 	// Faulted counts the runs in which a memory was overwritten or a particle crashed.
 	Faulted uint64 `json:"faulted"`
+	// Expanded counts the runs in which some particles started expanded.
+	Expanded uint64 `json:"expanded"`
 	// These are the sizes that were run. An algorithm may refuse most that are drawn.
 	Smallest int `json:"smallest_n"`
 	Largest  int `json:"largest_n"`
@@ -106,11 +110,11 @@ type Failure struct {
 // attempt is how one run went.
 type attempt struct {
 	Case
-	violation         *observer.Violation
-	actions           uint64
-	diverged, faulted bool
-	witness           *witness.Witness // if it was recorded, and failed
-	err               error
+	violation                   *observer.Violation
+	actions                     uint64
+	diverged, faulted, expanded bool
+	witness                     *witness.Witness // if it was recorded, and failed
+	err                         error
 }
 
 // Run does the runs. Their number, outcomes and first failure depend on the seed
@@ -120,7 +124,7 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		return nil, cmp.Or(context.Cause(ctx), run.Bad(err))
 	}
 	r := &Result{
-		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed, Params: c.Program.Values(),
+		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed, Params: c.Program.Values(), Atomicity: c.Program.Atomicity(),
 		Checks: map[string]uint64{}, Adversaries: map[string]uint64{}, Shapes: map[string]uint64{},
 	}
 	var err error
@@ -183,8 +187,9 @@ func (c *Config) complete(ctx context.Context) error {
 		}
 	}
 	if c.Shapes == nil {
-		if c.Shapes = suited(c.Program); c.GivenLeader && c.Program.Given != nil {
-			c.Shapes = suited(c.Program.Given)
+		c.Shapes = suited(c.running())
+		if c.Expanded != nil && *c.Expanded == 0 {
+			c.Shapes = slices.DeleteFunc(c.Shapes, func(name string) bool { return name == run.ExpandedRing })
 		}
 	}
 	return nil
@@ -214,6 +219,9 @@ func (r *Result) add(a attempt) {
 	}
 	if a.faulted {
 		r.Faulted++
+	}
+	if a.expanded {
+		r.Expanded++
 	}
 	if a.diverged {
 		r.Diverged++
@@ -266,6 +274,7 @@ func (c *Config) attempt(ctx context.Context, k Case, config run.Config, record 
 		return attempt{err: err}
 	}
 	a := attempt{Case: k, actions: result.Actions, diverged: result.Diverged != nil, faulted: result.Faults > 0}
+	a.expanded = slices.ContainsFunc(config.World.Start(), topology.Place.Expanded)
 	if !result.OK {
 		if a.violation, a.witness = &result.Violations[0], tape.Witness; a.witness != nil {
 			a.witness.Engine, a.witness.Relaxed = config.Engine, c.Relaxed

@@ -28,6 +28,7 @@ func (w *Witness) Story() []string {
 		lines = append(lines, fmt.Sprintf("     … %d steps, then:", skipped))
 	}
 	var loopFrom topology.Node
+	reads := openReads{}
 	for k, e := range w.Events {
 		if w.Loop > 0 && k == len(w.Events)-w.Loop {
 			loopFrom = world.Place(0).Head
@@ -35,6 +36,7 @@ func (w *Witness) Story() []string {
 		}
 		if k < skipped {
 			o.Event(e)
+			reads.follow(o, e, lines, untold)
 			continue
 		}
 		number := "    "
@@ -42,6 +44,7 @@ func (w *Witness) Story() []string {
 			number = fmt.Sprintf("%3d.", o.Actions+1)
 		}
 		i, notes := tell(o, e)
+		notes = append(notes, reads.follow(o, e, lines, len(lines))...)
 		label := fmt.Sprintf("%s particle %d: ", number, i)
 		for _, note := range notes {
 			lines, label = append(lines, label+note), strings.Repeat(" ", len(label))
@@ -132,6 +135,9 @@ func tell(o *observer.Observer, e *pb.Event) (i int, notes []string) {
 		notes = []string{"ON A STALE COPY: " + describe(world, i, a.Effect)}
 	} else if len(notes) == 0 || a.Effect.Failure != "" {
 		notes = append(notes, describe(world, i, a.Effect))
+	}
+	if a.PassiveEffect != nil && world.Program.Midway(world.Memory(int(a.Passive))) {
+		notes = append(notes, fmt.Sprintf("particle %d DROPS its action in progress", a.Passive))
 	}
 	o.Event(e)
 	var changes []string

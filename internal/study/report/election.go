@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
@@ -31,7 +32,7 @@ func last(s chart.Series) chart.Point {
 
 // onCycles sweeps a synchronous algorithm over bare cycles.
 func (l *lab) onCycles(a *synchronous.Algorithm) *sweep.Table {
-	return l.sweep(a.Name, sweep.Synchronous(a, sweep.Start{Shape: "cycle"}), doublings(128, scale(l, 8192, 65536)), scale(l, 300, 1000))
+	return l.sweep(a.Name, sweep.Synchronous(a, run.Recipe{Shape: "cycle"}), doublings(128, scale(l, 8192, 65536)), scale(l, 300, 1000))
 }
 
 var electionClaim = Claim{
@@ -51,7 +52,7 @@ var electionClaim = Claim{
 			{"ring", doublings(16, scale(l, 256, 1024))},
 			{"hexagon", scale(l, []int{19, 91, 331, 1261, 4921}, []int{91, 331, 1261, 4921, 19441})},
 		} {
-			t := l.sweep("election-"+on.shape, sweep.Particles(onModel(l.election), sweep.Start{Shape: on.shape}), on.sizes, scale(l, 20, 30))
+			t := l.sweep("election-"+on.shape, sweep.Particles(onModel(l.election), run.Recipe{Shape: on.shape}), on.sizes, scale(l, 20, 30))
 			sizes := t.BySize("boundary_max", "rounds")
 			l.find(growth("Asynchronous rounds on a "+on.shape+" grow like L", sizes, 1, false))
 			l.Chart.Series, tables = append(l.Chart.Series, perPower("election on a "+on.shape, sizes, 1)), append(tables, t)

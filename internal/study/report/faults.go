@@ -21,7 +21,7 @@ func (l *lab) corrupted(c run.Config, shape string, n int, rate float64) *sweep.
 	if c.GivenLeader {
 		name += "-given-leader"
 	}
-	return l.sweep(fmt.Sprintf("%s-corrupt-%g", name, rate), sweep.Particles(c, sweep.Start{Shape: shape}), []int{n}, scale(l, 80, 1000))
+	return l.sweep(fmt.Sprintf("%s-corrupt-%g", name, rate), sweep.Particles(c, run.Recipe{Shape: shape}), []int{n}, scale(l, 80, 1000))
 }
 
 func failing(t *sweep.Table, check string) int {

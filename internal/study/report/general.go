@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
@@ -13,7 +14,7 @@ var pathClaim = Claim{
 	Says: "Once particles form a path, its two ends can settle on a leader by exchanging random bits. So line formation is at least as hard as leader election.",
 	measure: func(l *lab) {
 		l.Method = "path-election runs on the sequential model, on paths with random port labels."
-		t := l.sweep("path-election", sweep.Particles(onModel(l.path), sweep.Start{Shape: "path"}), doublings(2, 512), scale(l, 100, 1000))
+		t := l.sweep("path-election", sweep.Particles(onModel(l.path), run.Recipe{Shape: "path"}), doublings(2, 512), scale(l, 100, 1000))
 		l.mustPass("Every run halts with exactly one leader, at an end.", t)
 		l.Chart = chart.Chart{Title: "The time that the ends take", X: "n, the particles", Y: "mean rounds / n", LogX: true,
 			Series: []chart.Series{perPower("path-election", t.BySize("n", "rounds"), 1)}}
@@ -26,7 +27,7 @@ var ringClaim = Claim{
 	measure: func(l *lab) {
 		l.Method = "ring-election runs on the sequential model, on cycles with random port labels. Each particle draws 8 bits, and leads if it hears of " +
 			"no higher ticket within 16 bonds; a leader's broadcast stops the others. A run ends at its second leader."
-		t := l.sweep("ring-election", sweep.Particles(onModel(l.ring), sweep.Start{Shape: "cycle"}), doublings(4, 512), scale(l, 100, 1000))
+		t := l.sweep("ring-election", sweep.Particles(onModel(l.ring), run.Recipe{Shape: "cycle"}), doublings(4, 512), scale(l, 100, 1000))
 		sizes := t.BySize("n", "rounds")
 		l.find(ringFindings(sizes)...)
 		l.find(always("A second leader is the only way in which it fails.",

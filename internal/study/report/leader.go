@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
@@ -17,8 +18,8 @@ var leaderClaim = Claim{
 			"In election it hands its candidacy over instead (repair 1), and nothing else differs. Both run on the sequential model, " +
 			"on the same random blobs with the same seeds, without faults or an adversary. A run is lost once it has neither a candidate nor a leader."
 		sizes, runs := scale(l, []int{3, 7, 15, 31}, []int{3, 7, 15, 31, 63, 127}), scale(l, 500, 5000)
-		literal := l.sweep("leader-literal", sweep.Particles(onModel(l.literal), sweep.Start{Shape: "blob"}), sizes, runs)
-		repaired := l.sweep("leader-repaired", sweep.Particles(onModel(l.election), sweep.Start{Shape: "blob"}), sizes, runs)
+		literal := l.sweep("leader-literal", sweep.Particles(onModel(l.literal), run.Recipe{Shape: "blob"}), sizes, runs)
+		repaired := l.sweep("leader-repaired", sweep.Particles(onModel(l.election), run.Recipe{Shape: "blob"}), sizes, runs)
 		l.find(lossFinding(literal))
 		l.mustPass("With repair 1, every run elects exactly one leader.", repaired)
 

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
 	"github.com/amoebot-emu/amoebot/internal/study/synchronous"
 	"github.com/amoebot-emu/amoebot/particle/election"
@@ -55,7 +56,7 @@ func TestGrowthTellsALogarithm(t *testing.T) {
 func TestTestsRejectTheElectionWithoutSubphase1(t *testing.T) {
 	l := testLab(t)
 	for a, want := range map[*synchronous.Algorithm]Verdict{synchronous.WHP: Agrees, synchronous.CoinsOnly: Disagrees} {
-		table := l.sweep(a.Name, sweep.Synchronous(a, sweep.Start{Shape: "cycle"}), []int{32, 64}, 1000)
+		table := l.sweep(a.Name, sweep.Synchronous(a, run.Recipe{Shape: "cycle"}), []int{32, 64}, 1000)
 		assert.Equal(t, []Verdict{want, want, want}, verdicts(append(phaseFindings(table), tailFinding("", table))...), a.Name)
 	}
 	for a, want := range map[*synchronous.Algorithm]Verdict{synchronous.Election: Agrees, synchronous.CoinsOnly: Disagrees} {
@@ -67,7 +68,7 @@ func TestTestsRejectTheElectionWithoutSubphase1(t *testing.T) {
 
 func TestFailedRunsDisagree(t *testing.T) {
 	l := testLab(t)
-	l.mustPass("", l.sweep("literal", sweep.Particles(onModel(election.Literal), sweep.Start{Shape: "blob"}), []int{3, 7}, 400))
+	l.mustPass("", l.sweep("literal", sweep.Particles(onModel(election.Literal), run.Recipe{Shape: "blob"}), []int{3, 7}, 400))
 	assert.Equal(t, Disagrees, l.Verdict())
 	assert.Contains(t, l.Findings[0].Result, "fails candidate-remains")
 	assert.Positive(t, l.report.Failed)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
@@ -37,7 +38,7 @@ var tailClaim = Claim{
 }
 
 func (l *lab) usualTail(a *synchronous.Algorithm) *sweep.Table {
-	return l.tail(a.Name+"-tail", sweep.Synchronous(a, sweep.Start{Shape: "cycle"}))
+	return l.tail(a.Name+"-tail", sweep.Synchronous(a, run.Recipe{Shape: "cycle"}))
 }
 
 func (l *lab) tiedTail(a *synchronous.Algorithm) *sweep.Table {

@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/study/chart"
 	"github.com/amoebot-emu/amoebot/internal/study/sweep"
 )
@@ -18,7 +19,7 @@ var workClaim = Claim{
 		c.GivenLeader = true
 		var tables []*sweep.Table
 		for _, shape := range []string{"hexagon", "spiral", "comb"} {
-			t := l.sweep("line-"+shape, sweep.Particles(c, sweep.Start{Shape: shape}), doublings(50, scale(l, 400, 1600)), 6)
+			t := l.sweep("line-"+shape, sweep.Particles(c, run.Recipe{Shape: shape}), doublings(50, scale(l, 400, 1600)), 6)
 			sizes := t.BySize("n", "work")
 			l.find(growth("Work from a "+shape+" grows no faster than n²", sizes, 2, false))
 			l.Chart.Series, tables = append(l.Chart.Series, perPower(shape, sizes, 2)), append(tables, t)

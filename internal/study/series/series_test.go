@@ -43,7 +43,7 @@ func record(ctx context.Context, t *testing.T, c run.Config, every uint64, out i
 	c.Program, err = action.Open(ticker)
 	require.NoError(t, err)
 	c.Seed = 1
-	require.NoError(t, c.StartByDefault(4, 0))
+	require.NoError(t, c.StartByDefault(run.Recipe{}, 4))
 	r := Record(&c, every, out)
 	result, err := run.Run(ctx, c)
 	return r, result, errors.Join(err, r.Finish(result))

@@ -87,5 +87,11 @@ func (s Subject) conditions() (list []string) {
 	if s.relaxed {
 		list = append(list, "relaxed")
 	}
+	if s.atomicity != "" {
+		list = append(list, "in "+s.atomicity)
+	}
+	if s.expanded > 0 {
+		list = append(list, fmt.Sprintf("expanded share %g", s.expanded))
+	}
 	return list
 }

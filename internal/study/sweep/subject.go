@@ -15,17 +15,9 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// Start names a generated shape, or the graph cycle or path.
-type Start struct {
-	Shape string
-	Holes float64
-}
-
-// Graph reports whether the start has no geometry.
-func (s Start) Graph() bool { return run.IsGraph(s.Shape) }
-
-func (s Start) generate(n int, seed uint64) (topology.Shape, *topology.Graph, error) {
-	scene, graph, err := run.Generate(s.Shape, n, s.Holes, seed)
+// bareShape generates the start of a synchronous algorithm.
+func bareShape(s run.Recipe, n int, seed uint64) (topology.Shape, *topology.Graph, error) {
+	scene, graph, err := s.Generate(n, seed)
 	if err == nil && len(scene.Objects) > 0 {
 		err = run.Bad(fmt.Errorf("a synchronous algorithm does not accept the objects of %s", s.Shape))
 	}
@@ -49,16 +41,17 @@ func valueOf(count *uint64) float64 {
 }
 
 // Particles returns the subject whose runs are like c, but for start and seed.
-func Particles(c run.Config, start Start) Subject {
+func Particles(c run.Config, start run.Recipe) Subject {
 	grid, _ := NewGrid(c.Program) // only a spec can be wrong
 	return OverGrid(c, start, grid)
 }
 
 // OverGrid is Particles for each setting of a grid of c's parameters.
-func OverGrid(c run.Config, start Start, grid Grid) Subject {
+func OverGrid(c run.Config, start run.Recipe, grid Grid) Subject {
 	s := Subject{
 		Algorithm: c.Program.Name, Engine: c.Engine, Shape: start.Shape, Grid: grid,
-		Columns: []string{"boundary_max", "rounds", "actions", "work", "messages", "seconds"},
+		Columns:   []string{"boundary_max", "rounds", "actions", "work", "messages", "seconds"},
+		atomicity: c.Program.Atomicity(), expanded: start.Expanded,
 		relaxed: c.Relaxed, graph: start.Graph(), adversaries: c.Adversaries, harmed: slices.ContainsFunc(c.Adversaries, adversary.Harms),
 	}
 	metrics := c.Program.Metrics
@@ -91,7 +84,7 @@ func OverGrid(c run.Config, start Start, grid Grid) Subject {
 		if err := c.Fits(min(n, topology.MaxParticles), atOnce); err != nil {
 			return err
 		}
-		if c, err = c.Generated(ctx, start.Shape, n, start.Holes); errors.Is(err, run.ErrTimeUp) {
+		if c, err = c.Generated(ctx, start, n); errors.Is(err, run.ErrTimeUp) {
 			return nil // its runs will say so
 		} else if err != nil {
 			return err
@@ -104,7 +97,7 @@ func OverGrid(c run.Config, start Start, grid Grid) Subject {
 		if c.Program, err = c.Program.Bind(grid.specs(row.Setting)...); err != nil {
 			return err
 		}
-		if c, err = c.Generated(ctx, start.Shape, row.N, start.Holes); err != nil {
+		if c, err = c.Generated(ctx, start, row.N); err != nil {
 			row.Check, row.Message, row.Values = Refused, err.Error(), slices.Repeat([]float64{math.NaN()}, len(s.Columns))
 			switch {
 			case errors.Is(err, run.ErrTimeUp):
@@ -149,20 +142,20 @@ func (s Subject) fill(row *Row, r *run.Result, metrics []action.Metric) {
 
 // Synchronous returns the subject that runs a on all boundary cycles of a shape.
 // The graph cycle stands for one outer boundary of n agents.
-func Synchronous(a *synchronous.Algorithm, start Start) Subject {
+func Synchronous(a *synchronous.Algorithm, start run.Recipe) Subject {
 	return Subject{
 		Algorithm: a.Name, Engine: "synchronous", Shape: start.Shape,
 		Columns:     []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
 		synchronous: true, graph: start.Graph(),
 		check: func(_ context.Context, n, _, _ int) error {
-			shape, _, err := start.generate(n, 0)
+			shape, _, err := bareShape(start, n, 0)
 			if err == nil && (start.Shape == "path" || slices.ContainsFunc(shape, topology.Place.Expanded)) {
 				err = run.Bad(fmt.Errorf("%s needs the boundary cycles of contracted particles, or --shape cycle; %s has none", a.Name, start.Shape))
 			}
 			return err
 		},
 		measure: func(_ context.Context, row *Row) error {
-			lengths, err := start.cycles(row.N, row.Seed)
+			lengths, err := cycles(start, row.N, row.Seed)
 			if err != nil {
 				return err
 			}
@@ -176,7 +169,7 @@ func Synchronous(a *synchronous.Algorithm, start Start) Subject {
 // Tied returns the subject that runs a on a cycle of n agents whose only two
 // candidates are opposite each other. For an even n, only chance can part them.
 func Tied(a *synchronous.Algorithm) Subject {
-	s := Synchronous(a, Start{Shape: "cycle"})
+	s := Synchronous(a, run.Recipe{Shape: "cycle"})
 	s.Shape = "tied-cycle"
 	s.measure = func(_ context.Context, row *Row) error {
 		r, failure := a.RunFrom([]*synchronous.Cycle{synchronous.NewCycle(row.N, 0, row.N/2)}, row.Seed)
@@ -202,11 +195,11 @@ func (row *Row) fillSynchronous(a *synchronous.Algorithm, lengths []int, r synch
 }
 
 // cycles returns the lengths of the boundary cycles, the outer one first.
-func (s Start) cycles(n int, seed uint64) (lengths []int, err error) {
+func cycles(s run.Recipe, n int, seed uint64) (lengths []int, err error) {
 	if s.Graph() {
 		return []int{n}, nil
 	}
-	shape, _, err := s.generate(n, seed)
+	shape, _, err := bareShape(s, n, seed)
 	for _, b := range shape.Boundaries() {
 		lengths = append(lengths, len(b.Agents))
 	}

@@ -32,6 +32,8 @@ type Summary struct {
 	Rounds      uint64           `json:"rounds,omitempty"` // of an endless algorithm
 	Adversaries []string         `json:"adversaries,omitempty"`
 	Relaxed     bool             `json:"relaxed,omitempty"`
+	Atomicity   string           `json:"atomicity,omitempty"`
+	Expanded    float64          `json:"expanded,omitempty"`
 	Coverage
 
 	// Varied names the parameters with several values, and XIsParam says whether X is a parameter's column.
@@ -121,6 +123,7 @@ func (t *Table) Summarise(x, y string, complete bool) *Summary {
 		Algorithm: t.Algorithm, Engine: t.Engine, Shape: t.Shape, Seed: t.Seed, Complete: complete, Runs: len(t.Rows),
 		X: x, Y: y, Growth: noGrowth("each combination of parameters has its own"), FailedChecks: []FailedCheck{},
 		Params: map[string][]any{}, Rounds: t.rounds, Adversaries: t.adversaries, Relaxed: t.relaxed, Coverage: t.coverage(t.Rows, x, y),
+		Atomicity: t.atomicity, Expanded: t.expanded,
 		Varied: t.Grid.varied(), XIsParam: t.Grid.column(x) >= 0, Conditions: t.conditions(), Notes: t.notes(x, y),
 	}
 	for _, a := range t.Grid {

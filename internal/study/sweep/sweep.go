@@ -32,6 +32,8 @@ type Subject struct {
 	harmed                      bool   // an adversary causes faults
 	settles                     bool   // it is endless, and has goals
 	rounds                      uint64 // the length of an endless run; 0 for any other
+	atomicity                   string // as in a result
+	expanded                    float64
 	adversaries                 []string
 	firstMetric                 string // the column, or ""
 	// late counts the last Columns, which the CSV has after the message.

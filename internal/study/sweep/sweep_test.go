@@ -24,7 +24,7 @@ func onBlobs(t testing.TB, a particle.Algorithm, engine string, timeout time.Dur
 	t.Helper()
 	p, err := action.Open(a)
 	require.NoError(t, err)
-	return Particles(run.Config{Program: p, Engine: engine, Timeout: timeout}, Start{Shape: "blob"})
+	return Particles(run.Config{Program: p, Engine: engine, Timeout: timeout}, run.Recipe{Shape: "blob"})
 }
 
 // records returns the table's CSV, without the column of seconds.
@@ -45,7 +45,7 @@ func records(t *testing.T, table *Table) [][]string {
 func TestTableDependsOnTheSeedAndNotOnTheWorkers(t *testing.T) {
 	for _, s := range []Subject{
 		onBlobs(t, election.Algorithm, "model", 0), onBlobs(t, election.Algorithm, "sim", 0),
-		Synchronous(synchronous.WHP, Start{"blob", 0.3}),
+		Synchronous(synchronous.WHP, run.Recipe{Shape: "blob", Holes: 0.3}),
 	} {
 		sweep := func(seed uint64, workers int, sizes ...int) [][]string {
 			table, err := Run(t.Context(), s, Plan{Sizes: sizes, Runs: 5, Seed: seed, Workers: workers})

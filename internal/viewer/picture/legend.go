@@ -21,7 +21,7 @@ func legendOf(w *model.World) (legend []entry, colours map[string]string) {
 	present := map[string]bool{}
 	led, crashed := false, false
 	for i := range w.N() {
-		led, crashed = led || w.Self(i).Leader, crashed || w.Self(i).Crashed
+		led, crashed = led || w.Leading(i), crashed || w.Self(i).Crashed
 		if state := w.State(i); state != "leader" && !present[state] {
 			present[state], states = true, append(states, state)
 		}
