@@ -16,6 +16,7 @@ import (
 	"github.com/amoebot-emu/amoebot/particle/hexagon"
 	"github.com/amoebot-emu/amoebot/particle/line"
 	"github.com/amoebot-emu/amoebot/particle/movement"
+	"github.com/amoebot-emu/amoebot/particle/stabilising"
 	"github.com/amoebot-emu/amoebot/particle/triangle"
 )
 
@@ -35,6 +36,7 @@ var shipped = []particle.Algorithm{
 	compression.Algorithm,
 	coating.Algorithm,
 	energy.Algorithm,
+	stabilising.Algorithm,
 }
 
 // Main runs the command line with the built-in algorithms and the extra ones,

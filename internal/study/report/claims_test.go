@@ -76,6 +76,7 @@ func TestEveryClaimFollowsItsInput(t *testing.T) {
 		{"movement", "the protocols swapped", func(l *lab) { l.bold, l.cautious = l.cautious, l.bold }, []Verdict{no, no, no}, no},
 		{"faults", "no fault does harm", func(l *lab) { l.election, l.line = idler, idler }, []Verdict{shown, shown, shown, yes}, shown},
 		{"faults", "broken without faults", func(l *lab) { l.election, l.line = usurper, idler }, []Verdict{shown, shown, shown, no}, no},
+		{"stabilising", "an election that halts", func(l *lab) { l.stabilising, l.election = idler, idler }, []Verdict{no, no}, no},
 	}
 	var disagreed []string
 	for _, c := range cases {

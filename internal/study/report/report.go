@@ -61,7 +61,7 @@ func (c *Claim) Verdict() Verdict {
 
 var claims = []Claim{
 	pathClaim, ringClaim, electionClaim, doublingClaim, subphaseClaim, leaderClaim,
-	phasesClaim, tailClaim, workClaim, movementClaim, faultsClaim,
+	phasesClaim, tailClaim, workClaim, movementClaim, faultsClaim, stabilisingClaim,
 }
 
 // IDs lists the claims in the paper's order.
