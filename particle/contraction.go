@@ -95,7 +95,9 @@ func childrenDone(p inTree) bool {
 func giveUpBack(p inTree) {
 	backIsTail := true // as the leader's is
 	for i := range p.Ports() {
-		backIsTail = backIsTail && !(i.OnTail() && p.Mine(i).Parent)
+		if i.OnTail() && p.Mine(i).Parent {
+			backIsTail = false
+		}
 	}
 	needed := false
 	for i := range p.Ports() {

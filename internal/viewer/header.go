@@ -63,8 +63,12 @@ func describe(w *model.World, info Info) func() header {
 		MemoryFields: fieldsOf(p.Memory), SlotFields: fieldsOf(p.Slot), Directions: make([]int, w.N()),
 		Params: []param{}, Metrics: []string{}, Roles: list(w.Scene().Roles), Objects: []int32{},
 	}
-	for _, d := range cmp.Or(info.algorithm, p.Signature()).Parameters {
+	algorithm := cmp.Or(info.algorithm, p.Signature())
+	for _, d := range algorithm.Parameters {
 		h.Params = append(h.Params, param{d.Name, d.Value})
+	}
+	if algorithm.Operations {
+		h.Params = append(h.Params, param{"atomicity", "operations"})
 	}
 	for _, m := range p.Metrics {
 		h.Metrics = append(h.Metrics, m.Name)

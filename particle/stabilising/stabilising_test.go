@@ -18,10 +18,7 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-var (
-	nestedRuns = flag.Int("nested", 4, "how many runs to make on nested holes")
-	trapSize   = flag.Int("traps", 2, "the most particles on which to look for traps")
-)
+var nestedRuns = flag.Int("nested", 4, "how many runs to make on nested holes")
 
 func program(t *testing.T, r particle.Rules[struct{}, edge]) *action.Program {
 	p, err := action.Open(particle.Define(r))
@@ -88,16 +85,12 @@ func TestEveryStateOfTwoParticles(t *testing.T) {
 	particletest.Check(t, Algorithm, particletest.Options{N: 2})
 }
 
-// Each part of the protocol is needed, though two particles are too few to show that of all.
+// Each part of the protocol is needed.
 func TestTraps(t *testing.T) {
 	for v, smallest := range map[variant]int{{noWait: true}: 3, {noCoin: true}: 3, {noSweep: true}: 2} {
 		t.Run(fmt.Sprintf("%+v", v), func(t *testing.T) {
-			r, err := check.Run(t.Context(), check.Config{Program: program(t, rules(v)), N: *trapSize})
+			r, err := check.Run(t.Context(), check.Config{Program: program(t, rules(v)), N: 3})
 			require.NoError(t, err)
-			if smallest > *trapSize {
-				assert.True(t, r.OK)
-				return
-			}
 			require.NotNil(t, r.Witness)
 			assert.Contains(t, []string{"livelock", "one-stable-leader"}, r.Witness.Violation.Check, "it goes round, or comes to rest")
 			assert.Equal(t, smallest, r.Witness.N())

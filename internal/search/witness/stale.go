@@ -66,5 +66,5 @@ func beyond(w *model.World, at portOf) string {
 	if !bonded {
 		return string(w.Slot(at.particle, at.port))
 	}
-	return fmt.Sprint(w.Slot(at.particle, at.port), w.Slot(j, facing), action.ShapeAt(facing, w.Self(j).TailDir))
+	return fmt.Sprintf("%x %x %d", w.Slot(at.particle, at.port), w.Slot(j, facing), action.ShapeAt(facing, w.Self(j).TailDir))
 }

@@ -39,5 +39,8 @@ func atomicity(h *trace.Header) string {
 	if h.Relaxed {
 		return "relaxed"
 	}
+	if h.Algorithm.GetOperations() {
+		return "operations"
+	}
 	return "atomic"
 }
