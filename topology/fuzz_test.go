@@ -4,9 +4,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/amoebot-emu/amoebot/topology/internal/files"
 )
 
 func addShapeFiles(f *testing.F) {
@@ -39,7 +40,7 @@ func fuzzScenes(f *testing.F, name, prefix string) {
 		require.Equal(t, s, readScene(t, writtenScene(t, s, "json")))
 		requireBackOrRefused(t, s, "csv")
 		if shape, err := Read(strings.NewReader(prefix+text), name); len(s.Objects) > 0 {
-			require.ErrorIs(t, err, errHasObjects)
+			require.ErrorIs(t, err, files.ErrHasObjects)
 		} else {
 			require.Equal(t, s.Shape, shape)
 		}
@@ -71,17 +72,6 @@ func requireBackOrRefused(t *testing.T, s Scene, format string) {
 	} else {
 		require.Equal(t, s, readScene(t, b.String()), format)
 	}
-}
-
-func FuzzDecode(f *testing.F) {
-	addShapeFiles(f)
-	f.Add("\xff\xfe0\x00\r\x00")
-	f.Fuzz(func(t *testing.T, file string) {
-		if text, _, err := decode(strings.NewReader(file)); err == nil {
-			require.True(t, utf8.ValidString(text))
-			require.False(t, strings.ContainsAny(text, "\r\x00\ufeff"))
-		}
-	})
 }
 
 func FuzzGraph(f *testing.F) {

@@ -5,23 +5,26 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+	"strconv"
+
+	"github.com/amoebot-emu/amoebot/topology/internal/files"
 )
 
 const (
-	ports = 6
+	ports = files.Ports
 	// unlabelled marks an end of an edge whose port is yet to be drawn.
-	unlabelled = -1
+	unlabelled = files.Unlabelled
 )
 
 // Validate reports why g is no connected system: each edge must join two
 // different particles that no other edge joins, on ports that no other uses.
 func (g Graph) Validate() error {
-	return g.validate(func(i int) string { return fmt.Sprintf("edge %d", i) }, func(p int) int { return p }, false)
+	return g.validate(func(i int) string { return fmt.Sprintf("edge %d", i) }, strconv.Itoa, false)
 }
 
 // validate names edges through where and particles through label, so that a
 // reader can speak in its file's terms. If partial, ports may be unlabelled.
-func (g Graph) validate(where func(edge int) string, label func(particle int) int, partial bool) error {
+func (g Graph) validate(where func(edge int) string, label func(particle int) string, partial bool) error {
 	if g.N < 1 {
 		return errors.New("the graph is empty: it has no particles")
 	}
@@ -38,24 +41,24 @@ func (g Graph) validate(where func(edge int) string, label func(particle int) in
 			return fmt.Errorf("%s: it joins %d and %d, but the particles are 0 to %d", where(i), e.A, e.B, g.N-1)
 		}
 		if e.A == e.B {
-			return fmt.Errorf("%s: particle %d is bonded to itself", where(i), label(e.A))
+			return fmt.Errorf("%s: particle %s is bonded to itself", where(i), label(e.A))
 		}
 		a := &particles[e.A]
 		for _, j := range a.edges[:a.degree] {
 			if earlier := g.Edges[j]; earlier.A == e.B || earlier.B == e.B {
-				return fmt.Errorf("%s: repeated edge between %d and %d, already given by %s", where(i), label(e.A), label(e.B), where(int(j)))
+				return fmt.Errorf("%s: repeated edge between %s and %s, already given by %s", where(i), label(e.A), label(e.B), where(int(j)))
 			}
 		}
 		for _, end := range [2][2]int{{e.A, e.PortA}, {e.B, e.PortB}} {
-			p, name, port := &particles[end[0]], label(end[0]), end[1]
+			p, port := &particles[end[0]], end[1]
 			switch {
 			case p.degree == ports:
-				return fmt.Errorf("%s: particle %d has more than %d edges", where(i), name, ports)
+				return fmt.Errorf("%s: particle %s has more than %d edges", where(i), label(end[0]), ports)
 			case partial && port == unlabelled:
 			case port < 0 || port >= ports:
-				return fmt.Errorf("%s: port %d of particle %d is not from 0 to %d", where(i), port, name, ports-1)
+				return fmt.Errorf("%s: port %d of particle %s is not from 0 to %d", where(i), port, label(end[0]), ports-1)
 			case p.used&(1<<port) != 0:
-				return fmt.Errorf("%s: port %d of particle %d is used twice", where(i), port, name)
+				return fmt.Errorf("%s: port %d of particle %s is used twice", where(i), port, label(end[0]))
 			default:
 				p.used |= 1 << port
 			}
@@ -64,7 +67,7 @@ func (g Graph) validate(where func(edge int) string, label func(particle int) in
 		}
 		pieces.join(int32(e.A), int32(e.B))
 	}
-	return pieces.connected("graph", func(p int) string { return fmt.Sprintf("particle %d", label(p)) })
+	return pieces.connected("graph", func(p int) string { return "particle " + label(p) })
 }
 
 // GenerateGraph returns a "cycle" (n >= 3) or a "path" of n particles, in

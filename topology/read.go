@@ -1,9 +1,9 @@
 package topology
 
 import (
-	"fmt"
 	"io"
-	"strings"
+
+	"github.com/amoebot-emu/amoebot/topology/internal/files"
 )
 
 // Read reads a shape and validates it. The file may be a table (CSV, TSV), JSON,
@@ -12,7 +12,7 @@ import (
 // the content decides. Particles are numbered in the order of the file.
 // Roles are ignored and objects are an error: ReadScene reads both.
 func Read(r io.Reader, name string) (Shape, error) {
-	s, err := readShapeFile(r, name, &collector{shapeOnly: true})
+	s, err := files.ReadScene(r, name, files.Options{ShapeOnly: true}, sceneFromFile)
 	return s.Shape, err
 }
 
@@ -20,73 +20,35 @@ func Read(r io.Reader, name string) (Shape, error) {
 // validates the scene. Roles are trimmed and in lower case, and nil if no particle
 // has one. Objects take no particle number.
 func ReadScene(r io.Reader, name string) (Scene, error) {
-	return readShapeFile(r, name, &collector{})
+	return files.ReadScene(r, name, files.Options{}, sceneFromFile)
 }
 
-func readShapeFile(r io.Reader, name string, c *collector) (Scene, error) {
-	return readFile(r, name, func(text string, legacy bool) (Scene, error) {
-		c.legacy = legacy
-		parse := parseShapeTable
-		if isJSON(text, name) {
-			parse = parseJSON
-		} else if isDrawing(text) {
-			parse = parseDrawing
-		}
-		if err := parse(text, c); err != nil {
-			return Scene{}, err
-		}
-		return c.finish()
-	})
+// ReadGraph reads an edge list and validates the graph; docs/shapes.md describes
+// the file. Particles are numbered from 0 in the order of their numbers in the
+// file, and ports that it leaves out are drawn from the seed. name stands in messages.
+func ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {
+	return files.ReadGraph(r, name, func(f files.Graph) (Graph, error) { return graphFromFile(f, seed) })
 }
 
-// readFile decodes and parses a file, and puts its name before any error.
-func readFile[T any](r io.Reader, name string, parse func(text string, legacy bool) (T, error)) (result T, err error) {
-	text, legacy, err := decode(r)
-	if err == nil {
-		result, err = parse(text, legacy)
+func sceneFromFile(f files.Scene) (Scene, error) {
+	s := Scene{Shape: make(Shape, len(f.Shape)), Roles: f.Roles}
+	for i, p := range f.Shape {
+		s.Shape[i] = Place{Node(p.Head), Node(p.Tail)}
 	}
-	if err != nil {
-		if name == "" || name == "-" {
-			name = "standard input"
-		}
-		var none T
-		return none, fmt.Errorf("%s: %w", name, err)
+	for _, v := range f.Objects {
+		s.Objects = append(s.Objects, Node(v))
 	}
-	return result, nil
+	return s, s.places().validate(f.Where)
 }
 
-var shapeSchema = schema{
-	columns: [][]string{
-		{"x", "q", "headx", "xhead", "posx", "xpos", "xcoord", "xcoordinate"},
-		{"y", "r", "heady", "yhead", "posy", "ypos", "ycoord", "ycoordinate"},
-		{"tail_x", "tailx", "xtail"},
-		{"tail_y", "taily", "ytail"},
-		{"chirality"},
-	},
-	labels: roleKeys,
-	unsafe: func(key string) bool { return strings.HasPrefix(key, "tail") || strings.HasPrefix(key, "expan") },
-}
-
-func parseShapeTable(text string, c *collector) error {
-	_, err := readTable(text, shapeSchema, func(line int, values []string) error {
-		p, err := parsePlace(values)
-		if err != nil {
-			return err
-		}
-		e := entry{Place: p, line: line, chirality: values[4]}
-		for _, cell := range values[len(shapeSchema.columns):] {
-			e.role.add(cellRole(cell))
-		}
-		return c.add(e)
-	})
-	return err
-}
-
-// parsePlace reads values in the order of shapeSchema.
-func parsePlace(values []string) (p Place, err error) {
-	p.Head, err = parseNode("", values[0], values[1])
-	if p.Tail = p.Head; err == nil && (!absent(values[2]) || !absent(values[3])) {
-		p.Tail, err = parseNode("tail_", values[2], values[3])
+func graphFromFile(f files.Graph, seed uint64) (Graph, error) {
+	g := Graph{N: f.N, Edges: make([]Edge, len(f.Edges))}
+	for i, e := range f.Edges {
+		g.Edges[i] = Edge(e)
 	}
-	return p, err
+	if err := g.validate(f.Where, f.Label, true); err != nil {
+		return Graph{}, err
+	}
+	g.drawPorts(seed)
+	return g, nil
 }

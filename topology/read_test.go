@@ -18,6 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
+
+	"github.com/amoebot-emu/amoebot/topology/internal/files"
 )
 
 var pair = Contracted(Node{3, -1}, Node{4, -1})
@@ -174,11 +176,11 @@ func TestReadEncodings(t *testing.T) {
 func TestReadRefusesWithFileLineAndCause(t *testing.T) {
 	for text, want := range badFiles {
 		s, err := Read(strings.NewReader(text), "f")
-		if assert.ErrorContains(t, err, want, excerpt(text)) {
+		if assert.ErrorContains(t, err, want, "%.40q", text) {
 			assert.Regexp(t, `^f: .{1,200}$`, err.Error())
 		}
 		assert.Nil(t, s)
-		if !errors.Is(err, errHasObjects) {
+		if !errors.Is(err, files.ErrHasObjects) {
 			_, sceneErr := ReadScene(strings.NewReader(text), "f")
 			assert.Equal(t, err, sceneErr)
 		}
@@ -214,9 +216,9 @@ func TestReadRefusesHugeFilesUnread(t *testing.T) {
 	f, err := os.Create(filepath.Join(t.TempDir(), "huge.csv"))
 	require.NoError(t, err)
 	defer f.Close()
-	require.NoError(t, f.Truncate(maxFileSize+1))
+	require.NoError(t, f.Truncate(1<<30+1))
 	_, err = Read(f, "huge.csv")
-	assert.ErrorIs(t, err, errTooLarge)
+	assert.ErrorContains(t, err, "larger than the limit of 1 GiB")
 }
 
 func TestReadReportsAFailedRead(t *testing.T) {

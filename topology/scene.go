@@ -16,14 +16,3 @@ type Scene struct {
 	// Objects are nodes that are occupied, and never act.
 	Objects []Node
 }
-
-// role returns the role of one of the places.
-func (s Scene) role(i int) string {
-	switch {
-	case i >= len(s.Shape):
-		return RoleObject
-	case s.Roles == nil:
-		return ""
-	}
-	return s.Roles[i]
-}

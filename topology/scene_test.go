@@ -9,6 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/amoebot-emu/amoebot/topology/internal/files"
 )
 
 // Only the objects join the two particles.
@@ -96,7 +98,7 @@ var badScenes = map[string]string{
 var (
 	oddRoles = []string{"a,b", "a;b|c", `5"`, `"a"`, "'a'", "#1", "a # b", "#n/a", "sum", "007", "x,y", "größe", `a\`,
 		"=1+1", "+a", "-1", "@a", "'=a", `=f("a")`, "// a", "(a)", "<b>", "object."}
-	jsonOnlyRoles = []string{"a\nb", "a\tb", "a\x00", "\x1b[0m", "a\u009b", "a–b", "＝a", "a\u200b", "'", strings.Repeat("a", maxRowLength)}
+	jsonOnlyRoles = []string{"a\nb", "a\tb", "a\x00", "\x1b[0m", "a\u009b", "a–b", "＝a", "a\u200b", "'", strings.Repeat("a", 1<<16)}
 )
 
 func readScene(t require.TestingT, text string) Scene {
@@ -161,7 +163,7 @@ func TestReadIgnoresRolesAndTheirFaults(t *testing.T) {
 	}
 	for _, text := range []string{"x,y,role\n0,0\n1,0,object #wall", "x,y,role,role\n0,0\n1,0,a,object", withObjects(`{"x":1,"y":0}`)} {
 		_, err := Read(strings.NewReader(text), "f")
-		assert.ErrorIs(t, err, errHasObjects, text)
+		assert.ErrorIs(t, err, files.ErrHasObjects, text)
 	}
 }
 
@@ -211,8 +213,9 @@ func figure(s Scene) (list []string) {
 			origin = p.Head
 		}
 	}
+	roles := slices.Concat(s.Roles, slices.Repeat([]string{RoleObject}, len(s.Objects)))
 	for i, p := range places {
-		list = append(list, fmt.Sprintln(p.Head.X-origin.X, p.Head.Y-origin.Y, p.Tail.X-origin.X, p.Tail.Y-origin.Y, s.role(i)))
+		list = append(list, fmt.Sprintln(p.Head.X-origin.X, p.Head.Y-origin.Y, p.Tail.X-origin.X, p.Tail.Y-origin.Y, roles[i]))
 	}
 	slices.Sort(list)
 	return list

@@ -5,18 +5,18 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/amoebot-emu/amoebot/topology/internal/files"
 )
 
 const (
 	// MaxParticles is the size of the largest shape or graph.
-	MaxParticles = 10_000_000
-	// maxCoordinate leaves room in int32 for a line of MaxParticles to grow
-	// from any node, and for the difference of any two coordinates.
-	maxCoordinate = 1_000_000_000
+	MaxParticles  = files.MaxParticles
+	maxCoordinate = files.MaxCoordinate
 )
 
 var (
-	errTooMany = fmt.Errorf("more than the limit of %d particles", MaxParticles)
+	errTooMany = files.ErrTooMany
 	errEmpty   = errors.New("the shape is empty: it has no particles")
 )
 

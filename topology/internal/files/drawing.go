@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"bufio"
@@ -25,7 +25,7 @@ const (
 
 var (
 	arrows    = []rune(tailMarks)
-	markRoles = map[rune]string{leaderMark: RoleLeader, objectMark: RoleObject}
+	markRoles = map[rune]string{leaderMark: roleLeader, objectMark: roleObject}
 )
 
 func onlyMarks(text, marks string) bool {
@@ -136,8 +136,8 @@ func parseDrawing(text string, c *collector) error {
 			}
 			v := Node{int32(twiceX / 2), int32(y)}
 			if d := slices.Index(arrows, r); d >= 0 {
-				if tails = append(tails, drawnTail{Place{v.Step(Dir(d)), v}, l.number}); len(tails) > MaxParticles {
-					return errTooMany
+				if tails = append(tails, drawnTail{Place{v.plus(steps[d]), v}, l.number}); len(tails) > MaxParticles {
+					return ErrTooMany
 				}
 			} else if err := c.add(entry{Place: Place{v, v}, line: l.number, role: givenRole{name: markRoles[r]}}); err != nil {
 				return l.errorf("%w", err)
@@ -147,15 +147,15 @@ func parseDrawing(text string, c *collector) error {
 	return attachTails(c.Shape, tails)
 }
 
-func attachTails(s Shape, tails []drawnTail) error {
+func attachTails(s []Place, tails []drawnTail) error {
 	if len(tails) == 0 {
 		return nil
 	}
-	heads := s.owners()
+	heads := owners(s)
 	for _, t := range tails {
 		i, ok := heads[t.Head]
-		if !ok || s[i].Expanded() {
-			return fmt.Errorf("line %d: the arrow at %v points to no head of its own", t.line, t.Tail)
+		if !ok || s[i].expanded() {
+			return fmt.Errorf("line %d: the arrow at (%d,%d) points to no head of its own", t.line, t.Tail.X, t.Tail.Y)
 		}
 		s[i] = t.Place
 	}
@@ -165,7 +165,7 @@ func attachTails(s Shape, tails []drawnTail) error {
 func writeDrawing(w *bufio.Writer, scene Scene) error {
 	s := scene.places()
 	left, right, bottom, top := int64(math.MaxInt64), int64(math.MinInt64), s[0].Head.Y, s[0].Head.Y
-	owner := s.owners()
+	owner := owners(s)
 	for v := range owner {
 		column := 2*int64(v.X) + int64(v.Y)
 		left, right, bottom, top = min(left, column), max(right, column), min(bottom, v.Y), max(top, v.Y)
@@ -196,13 +196,13 @@ func markAt(s Scene, owner map[Node]int32, v Node) rune {
 		return '.'
 	}
 	role := s.role(int(i))
-	if role == RoleObject {
+	if role == roleObject {
 		return objectMark
 	}
-	if d, isTail := v.DirTo(s.Shape[i].Head); isTail {
-		return arrows[d]
+	if head := s.Shape[i].Head; head != v {
+		return arrows[slices.Index(steps, Node{head.X - v.X, head.Y - v.Y})]
 	}
-	if role == RoleLeader {
+	if role == roleLeader {
 		return leaderMark
 	}
 	return 'o'

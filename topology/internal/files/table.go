@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"fmt"

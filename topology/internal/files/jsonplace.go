@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"encoding/json"
@@ -104,6 +104,6 @@ func amoebotSimPlace(position, direction any) (Place, error) {
 	case d < 0 || d > 10 || d%2 != 0:
 		return Place{}, fmt.Errorf("the expansion direction is %d, not -1 or one of 0, 2, 4, 6, 8 and 10", d)
 	default:
-		return Place{tail.Step(Dir(d / 2)), tail}, nil
+		return Place{tail.plus(steps[d/2]), tail}, nil
 	}
 }

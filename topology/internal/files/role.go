@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"cmp"
@@ -33,7 +33,7 @@ func (g *givenRole) add(text string, fault error) {
 	if fault == nil && name != "" && g.name != "" && name != g.name {
 		fault = fmt.Errorf("two roles are given, %s and %s: keep one", excerpt(g.name), excerpt(name))
 	}
-	if g.name == "" || name == RoleObject {
+	if g.name == "" || name == roleObject {
 		g.name = name
 	}
 	g.fault = cmp.Or(g.fault, fault)
@@ -49,15 +49,15 @@ func cellRole(cell string) (string, error) {
 		return text, fmt.Errorf("the role %w", err)
 	case strings.ContainsFunc(strings.TrimSpace(text), unicode.IsControl):
 		return text, fmt.Errorf("the role %s has a control character: remove it", excerpt(text))
-	case (stem == RoleObject || stem == RoleLeader) && stem != plainRole(text) && !quotedLabel.MatchString(cell):
+	case (stem == roleObject || stem == roleLeader) && stem != plainRole(text) && !quotedLabel.MatchString(cell):
 		return text, fmt.Errorf("the role %s may mean %s: remove the punctuation, or quote it", excerpt(text), stem)
 	}
 	return text, nil
 }
 
 func oneLeader(roles []string, where func(particle int) string) error {
-	first := slices.Index(roles, RoleLeader)
-	if after := slices.Index(roles[first+1:], RoleLeader); after >= 0 {
+	first := slices.Index(roles, roleLeader)
+	if after := slices.Index(roles[first+1:], roleLeader); after >= 0 {
 		return fmt.Errorf("%s: a second leader, after %s; there may be only one", where(first+1+after), where(first))
 	}
 	return nil
@@ -72,13 +72,13 @@ func (s Scene) checkRoles(format string) error {
 			continue
 		case !utf8.ValidString(role):
 			cause = "is not UTF-8"
-		case role == RoleObject:
+		case role == roleObject:
 			cause = "belongs to no particle: put the node in Objects"
 		case plainRole(role) == "":
 			cause = "would be read as no role"
 		case plainRole(role) != role:
 			cause = "would be read as " + excerpt(plainRole(role)) + ": trim it, and use lower case"
-		case format == "text" && role != RoleLeader:
+		case format == "text" && role != roleLeader:
 			cause = "has no mark in a drawing: use csv, tsv or json"
 		case (format == "csv" || format == "tsv") && !fitsCell(role):
 			cause = "cannot be held by a table: use json"
@@ -87,5 +87,5 @@ func (s Scene) checkRoles(format string) error {
 		}
 		return fmt.Errorf("particle %d: the role %s %s", i, excerpt(role), cause)
 	}
-	return oneLeader(s.Roles, s.describe)
+	return oneLeader(s.Roles, s.Where)
 }

@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"encoding/json"
@@ -19,7 +19,7 @@ func (r *jsonReader) objects(c *collector) error {
 	case !opened:
 		return c.sceneFault(errNoList)
 	case c.shapeOnly && r.More():
-		return errHasObjects
+		return ErrHasObjects
 	case !c.shapeOnly && token != json.Delim('['):
 		return errNoList
 	}
@@ -29,7 +29,7 @@ func (r *jsonReader) objects(c *collector) error {
 		r.mark()
 		places, err := r.object()
 		for i := 0; err == nil && i < len(places); i++ {
-			err = c.add(entry{Place: places[i], line: r.line, role: givenRole{name: RoleObject}})
+			err = c.add(entry{Place: places[i], line: r.line, role: givenRole{name: roleObject}})
 		}
 		if err != nil {
 			return fmt.Errorf("objects[%d]: %w", item, err)
@@ -40,14 +40,14 @@ func (r *jsonReader) objects(c *collector) error {
 
 // object reads one element of "objects": a node in any form of a particle, or
 // AmoebotSim's set of nodes relative to a position.
-func (r *jsonReader) object() (Shape, error) {
+func (r *jsonReader) object() ([]Place, error) {
 	if r.peek() != '{' {
 		v, err := r.value(0)
 		if err != nil {
 			return nil, err
 		}
 		p, err := jsonPlace(v)
-		return Shape{p}, err
+		return []Place{p}, err
 	}
 	if _, err := r.Token(); err != nil {
 		return nil, err
@@ -77,7 +77,7 @@ func (r *jsonReader) object() (Shape, error) {
 	if err != nil {
 		return nil, err
 	}
-	if role := jsonRole(others); role.fault != nil || role.name != "" && role.name != RoleObject {
+	if role := jsonRole(others); role.fault != nil || role.name != "" && role.name != roleObject {
 		return nil, errors.New("an object cannot have another role")
 	}
 	delete(others, "role")
@@ -88,7 +88,7 @@ func (r *jsonReader) object() (Shape, error) {
 		return nil, errObjectForm
 	}
 	p, err := jsonPlace(others)
-	return Shape{p}, err
+	return []Place{p}, err
 }
 
 // offsets appends the nodes of an occupiedRel, of which value would keep only the first.
@@ -98,7 +98,7 @@ func (r *jsonReader) offsets(nodes []Node) ([]Node, error) {
 	}
 	err := r.elements(func() error {
 		if len(nodes) == MaxParticles {
-			return errTooMany
+			return ErrTooMany
 		}
 		v, err := r.value(1)
 		if err != nil {
@@ -111,7 +111,7 @@ func (r *jsonReader) offsets(nodes []Node) ([]Node, error) {
 	return nodes, err
 }
 
-func amoebotSimObject(position any, offsets []Node) (Shape, error) {
+func amoebotSimObject(position any, offsets []Node) ([]Place, error) {
 	origin, err := jsonNode("", position)
 	if err != nil {
 		return nil, err
@@ -120,7 +120,7 @@ func amoebotSimObject(position any, offsets []Node) (Shape, error) {
 		return nil, errors.New("occupiedRel is empty: an object needs a node")
 	}
 	for i, v := range offsets {
-		offsets[i] = Node{origin.X + v.X, origin.Y + v.Y} // twice maxCoordinate fits
+		offsets[i] = origin.plus(v) // twice MaxCoordinate fits
 	}
-	return Contracted(offsets...), nil
+	return contracted(offsets...), nil
 }

@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"errors"
@@ -22,7 +22,7 @@ func numeric(s string) bool {
 // wholeNumber reads 3, +3, 3.0, 3,0 or 3e+00. It works on the digits, since
 // floating point would round a tiny fraction away.
 func wholeNumber(s string) (int32, error) {
-	if n, err := strconv.Atoi(s); err == nil && n >= -maxCoordinate && n <= maxCoordinate {
+	if n, err := strconv.Atoi(s); err == nil && n >= -MaxCoordinate && n <= MaxCoordinate {
 		return int32(n), nil
 	}
 	switch {
@@ -45,8 +45,8 @@ func wholeNumber(s string) (int32, error) {
 		return 0, fmt.Errorf("%s is fractional: it must be a whole number", excerpt(s))
 	}
 	n, err := strconv.ParseInt(m[1]+digits+strings.Repeat("0", min(zeros, 10)), 10, 32)
-	if err != nil || n < -maxCoordinate || n > maxCoordinate {
-		return 0, fmt.Errorf("%s is past the limit of ±%d", excerpt(s), maxCoordinate)
+	if err != nil || n < -MaxCoordinate || n > MaxCoordinate {
+		return 0, fmt.Errorf("%s is past the limit of ±%d", excerpt(s), MaxCoordinate)
 	}
 	return int32(n), nil
 }

@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"fmt"
@@ -19,27 +19,25 @@ var graphSchema = schema{
 	},
 }
 
-// ReadGraph reads an edge list and validates the graph; docs/shapes.md describes
-// the file. Particles are numbered from 0 in the order of their numbers in the
-// file, and ports that it leaves out are drawn from the seed. name stands in messages.
-func ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {
-	return readFile(r, name, func(text string, _ bool) (Graph, error) {
+// ReadGraph parses a graph file, and has build validate it and make the result.
+func ReadGraph[T any](r io.Reader, name string, build func(Graph) (T, error)) (T, error) {
+	return readFile(r, name, func(text string, _ bool) (none T, err error) {
 		var g Graph
 		var lines []int32
 		text = strings.ReplaceAll(text, " {}", "") // NetworkX's empty attributes
 		header, err := readTable(text, graphSchema, func(line int, values []string) error {
-			if len(g.Edges) == MaxParticles*ports/2 {
-				return errTooMany
+			if len(g.Edges) == MaxParticles*Ports/2 {
+				return ErrTooMany
 			}
 			e, err := parseEdge(values)
 			g.Edges, lines = append(g.Edges, e), append(lines, int32(line))
 			return err
 		})
 		if err != nil {
-			return g, err
+			return none, err
 		}
 		if !header && startsWithCounts(g.Edges) {
-			return g, fmt.Errorf("line %d: this may be an edge, or the numbers of particles and edges: remove it, or add the header a,b", lines[0])
+			return none, fmt.Errorf("line %d: this may be an edge, or the numbers of particles and edges: remove it, or add the header a,b", lines[0])
 		}
 		labels := particleLabels(g.Edges)
 		g.N = len(labels)
@@ -48,18 +46,15 @@ func ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {
 			e.A, _ = slices.BinarySearch(labels, e.A)
 			e.B, _ = slices.BinarySearch(labels, e.B)
 		}
-		where := func(i int) string { return fmt.Sprintf("line %d", lines[i]) }
-		if err := g.validate(where, func(p int) int { return labels[p] }, true); err != nil {
-			return g, err
-		}
-		g.drawPorts(seed)
-		return g, nil
+		g.Where = func(i int) string { return fmt.Sprintf("line %d", lines[i]) }
+		g.Label = func(p int) string { return fmt.Sprint(labels[p]) }
+		return build(g)
 	})
 }
 
 // parseEdge reads values in the order of graphSchema.
 func parseEdge(values []string) (Edge, error) {
-	numbers := [4]int{2: unlabelled, 3: unlabelled}
+	numbers := [4]int{2: Unlabelled, 3: Unlabelled}
 	for i, value := range values {
 		if i >= 2 && absent(value) {
 			continue

@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"cmp"
@@ -8,7 +8,8 @@ import (
 	"unicode/utf8"
 )
 
-var errHasObjects = errors.New("the system has objects, which a shape cannot hold: use ReadScene, or remove them")
+// ErrHasObjects is the error for objects where only particles are wanted.
+var ErrHasObjects = errors.New("the system has objects, which a shape cannot hold: use ReadScene, or remove them")
 
 // entry is a particle or an object, as a file gives it.
 type entry struct {
@@ -37,7 +38,7 @@ func (c *collector) sceneFault(err error) error {
 
 func (c *collector) add(e entry) error {
 	if len(c.Shape)+len(c.Objects) == MaxParticles {
-		return errTooMany
+		return ErrTooMany
 	}
 	if err := c.sceneFault(e.role.fault); err != nil {
 		return err
@@ -45,7 +46,7 @@ func (c *collector) add(e entry) error {
 	if c.legacy && !c.shapeOnly && utf8.RuneCountInString(e.role.name) < len(e.role.name) {
 		return fmt.Errorf("the role %s is in an unknown code page: save the file as UTF-8", excerpt(e.role.name))
 	}
-	if e.role.name == RoleObject {
+	if e.role.name == roleObject {
 		return c.addObject(e)
 	}
 	if c.chirality = cmp.Or(c.chirality, e.chirality); e.chirality != "" && !strings.EqualFold(e.chirality, c.chirality) {
@@ -61,16 +62,16 @@ func (c *collector) add(e entry) error {
 
 func (c *collector) addObject(e entry) error {
 	if c.shapeOnly {
-		return errHasObjects
+		return ErrHasObjects
 	}
-	if e.Expanded() {
+	if e.expanded() {
 		return errors.New("an object cannot be expanded: list each of its nodes, without a tail")
 	}
 	c.Objects, c.objectLines = append(c.Objects, e.Head), append(c.objectLines, int32(e.line))
 	return nil
 }
 
-// finish validates what was gathered.
+// finish returns what was gathered.
 func (c *collector) finish() (Scene, error) {
 	if len(c.Shape) == 0 && len(c.Objects) > 0 {
 		return Scene{}, fmt.Errorf("line %d: there are only objects: a shape needs a particle", c.objectLines[0])
@@ -78,7 +79,8 @@ func (c *collector) finish() (Scene, error) {
 	if err := oneLeader(c.Roles, c.where); err != nil {
 		return Scene{}, err
 	}
-	return c.Scene, c.places().validate(c.where)
+	c.Where = c.where
+	return c.Scene, nil
 }
 
 // where names one of the scene's places by its line, and a particle by its number

@@ -1,4 +1,4 @@
-package topology
+package files
 
 import (
 	"bytes"
@@ -188,7 +188,7 @@ func (r *jsonReader) particles(c *collector) error {
 		if err == nil {
 			err = c.add(e)
 		}
-		if err != nil && e.role.name != RoleObject { // an object has no number
+		if err != nil && e.role.name != roleObject { // an object has no number
 			return fmt.Errorf("particle %d: %w", len(c.Shape), err)
 		}
 		return err
