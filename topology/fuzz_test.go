@@ -74,12 +74,29 @@ func requireBackOrRefused(t *testing.T, s Scene, format string) {
 	}
 }
 
-func FuzzGraph(f *testing.F) {
-	for _, text := range pathFiles {
-		f.Add(text)
+func FuzzCoordinates(f *testing.F) {
+	systems := append(CoordinateSystems(), "")
+	for _, kind := range foreignShapes {
+		for _, file := range kind {
+			f.Add(file.text, uint8(slices.Index(systems, file.coordinates)))
+		}
 	}
-	for text := range badGraphs {
-		f.Add(text)
+	f.Fuzz(func(t *testing.T, text string, system uint8) {
+		options := ReadOptions{systems[int(system)%len(systems)], func(w string) { require.NotContains(t, w, "\n") }}
+		if s, err := options.ReadScene(strings.NewReader(text), "f"); err != nil {
+			require.NotContains(t, err.Error(), "\n")
+		} else {
+			require.NoError(t, s.Validate())
+		}
+	})
+}
+
+// fuzzGraphs checks that a file gives a one-line error or a valid graph.
+func fuzzGraphs(f *testing.F, kinds ...string) {
+	for _, kind := range kinds {
+		for _, file := range foreignGraphs[kind] {
+			f.Add(file.text)
+		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		if g, err := ReadGraph(strings.NewReader(text), "g", 1); err != nil {
@@ -88,4 +105,19 @@ func FuzzGraph(f *testing.F) {
 			require.NoError(t, g.Validate())
 		}
 	})
+}
+
+func FuzzDOT(f *testing.F)          { fuzzGraphs(f, "DOT") }
+func FuzzGraphML(f *testing.F)      { fuzzGraphs(f, "GraphML") }
+func FuzzNodeLink(f *testing.F)     { fuzzGraphs(f, "node-link JSON") }
+func FuzzMatrixMarket(f *testing.F) { fuzzGraphs(f, "Matrix Market") }
+
+func FuzzGraph(f *testing.F) {
+	for _, text := range pathFiles {
+		f.Add(text)
+	}
+	for text := range badGraphs {
+		f.Add(text)
+	}
+	fuzzGraphs(f, "headers", "weights", "both directions", "names")
 }

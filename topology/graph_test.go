@@ -20,11 +20,11 @@ var pathFiles = []string{
 var badGraphs = map[string]string{
 	"a,b\n":                             "the graph is empty",
 	"5,5":                               "line 1: particle 5 is bonded to itself",
-	"1,2\n2,1":                          "line 2: repeated edge between 2 and 1, already given by line 1",
+	"1,2\n1,2":                          "line 2: repeated edge between 1 and 2, already given by line 1",
 	"1,2\n7,8":                          "2 separate pieces, at particle 1, particle 7",
 	"0,1\n0,2\n0,3\n0,4\n0,5\n0,6\n7,0": "line 7: particle 0 has more than 6 edges",
 	"0,1.5":                             `line 1: particle "1.5" is fractional`,
-	"a,b\nb,c":                          `line 2: particle "b" is not a number`,
+	"a,b\n0,1\n1,c":                     `line 3: particle "c" is not a number`,
 	"0,1,2,3":                           "need a header",
 	"4 3\n0 1\n1 2\n2 3":                "line 1: this may be an edge, or the numbers",
 	"a,b,port\n0,1,2":                   `column "port" is not understood`,

@@ -7,12 +7,13 @@ import (
 )
 
 // Read reads a shape and validates it. The file may be a table (CSV, TSV), JSON,
-// an AmoebotSim 2.0 save or a drawing; docs/shapes.md describes each. name
+// HexJSON, an AmoebotSim 2.0 save or a drawing; docs/shapes.md describes each. name
 // stands in messages, and its extension may mark the file as JSON; otherwise
 // the content decides. Particles are numbered in the order of the file.
 // Roles are ignored and objects are an error: ReadScene reads both.
+// To hear of a file that is ambiguous or partly ignored, use ReadOptions.
 func Read(r io.Reader, name string) (Shape, error) {
-	s, err := files.ReadScene(r, name, files.Options{ShapeOnly: true}, sceneFromFile)
+	s, _, err := files.ReadScene(r, name, files.Options{ShapeOnly: true}, sceneFromFile)
 	return s.Shape, err
 }
 
@@ -20,14 +21,49 @@ func Read(r io.Reader, name string) (Shape, error) {
 // validates the scene. Roles are trimmed and in lower case, and nil if no particle
 // has one. Objects take no particle number.
 func ReadScene(r io.Reader, name string) (Scene, error) {
-	return files.ReadScene(r, name, files.Options{}, sceneFromFile)
+	return ReadOptions{}.ReadScene(r, name)
 }
 
-// ReadGraph reads an edge list and validates the graph; docs/shapes.md describes
-// the file. Particles are numbered from 0 in the order of their numbers in the
-// file, and ports that it leaves out are drawn from the seed. name stands in messages.
+// ReadGraph reads an edge list, DOT, GraphML, node-link JSON or Matrix Market, and
+// validates the graph; docs/shapes.md describes each. Particles are numbered from 0
+// in the order of their numbers in the file or, if they have names, as they appear.
+// Ports that the file leaves out are drawn from the seed. name stands in messages.
 func ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {
-	return files.ReadGraph(r, name, func(f files.Graph) (Graph, error) { return graphFromFile(f, seed) })
+	return ReadOptions{}.ReadGraph(r, name, seed)
+}
+
+// ReadOptions say how files are read. The zero value reads as ReadScene and ReadGraph do.
+type ReadOptions struct {
+	// Coordinates is one of CoordinateSystems, and says how a shape file's pairs are
+	// meant. If it is empty they are axial, and a file of columns and rows is refused.
+	Coordinates string
+	// Warn, if set, is told where a file that was read is ambiguous or partly ignored.
+	Warn func(warning string)
+}
+
+// CoordinateSystems lists the values of ReadOptions.Coordinates.
+func CoordinateSystems() []string { return files.Coordinates() }
+
+// ReadScene is the function ReadScene with these options.
+func (o ReadOptions) ReadScene(r io.Reader, name string) (Scene, error) {
+	s, warnings, err := files.ReadScene(r, name, files.Options{Coordinates: o.Coordinates}, sceneFromFile)
+	o.warn(warnings)
+	return s, err
+}
+
+// ReadGraph is the function ReadGraph with these options. A graph has no coordinates.
+func (o ReadOptions) ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {
+	g, warnings, err := files.ReadGraph(r, name, func(f files.Graph) (Graph, error) { return graphFromFile(f, seed) })
+	o.warn(warnings)
+	return g, err
+}
+
+func (o ReadOptions) warn(warnings []string) {
+	for _, warning := range warnings {
+		if o.Warn != nil {
+			o.Warn(warning)
+		}
+	}
 }
 
 func sceneFromFile(f files.Scene) (Scene, error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 )
@@ -22,10 +23,15 @@ type entry struct {
 // collector gathers a parser's entries, and remembers where each came from.
 type collector struct {
 	Scene
+	frame
+	notes
 	shapeOnly          bool // for Read: ignore roles, and refuse objects
 	legacy             bool // the file is in an unknown code page
 	lines, objectLines []int32
 	chirality          string // the first one given
+
+	doubtful     line // a first row that may be a header
+	skipDoubtful bool
 }
 
 // sceneFault returns a fault that matters only to roles and objects, unless they are not wanted.
@@ -69,6 +75,13 @@ func (c *collector) addObject(e entry) error {
 	}
 	c.Objects, c.objectLines = append(c.Objects, e.Head), append(c.objectLines, int32(e.line))
 	return nil
+}
+
+// doubtSystem warns if the start of a file that is read as axial by default says otherwise.
+func (c *collector) doubtSystem(mention *regexp.Regexp, text string) {
+	if named := mention.FindString(text[:min(len(text), 1024)]); named != "" && c.system == "" {
+		c.warn("it mentions %s, but is read as axial: say which is right with --coordinates", excerpt(named))
+	}
 }
 
 // finish returns what was gathered.

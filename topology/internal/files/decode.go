@@ -7,11 +7,15 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -26,15 +30,25 @@ var (
 	lineEndings = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 )
 
-// decode is the one place that turns a file's bytes into text: UTF-8, with \n
-// line endings, and plain forms of typographic characters.
-// legacy reports that the bytes were not Unicode, so that letters outside ASCII are a guess.
-func decode(r io.Reader) (text string, legacy bool, err error) {
+// doubleByte are the code pages in which a character's second byte may look like
+// ASCII's | or \, or a bracket.
+var doubleByte = []encoding.Encoding{japanese.ShiftJIS, simplifiedchinese.GBK, traditionalchinese.Big5}
+
+// source is a file as text: UTF-8, with \n line endings.
+type source struct {
+	exact  string // for formats that only programs write
+	plain  string // with plain forms of typographic characters
+	legacy bool   // the bytes were not Unicode, so letters outside ASCII are a guess
+}
+
+// load returns a file's bytes, with UTF-16 and UTF-32 turned into UTF-8. With
+// errBinary it returns at least their start.
+func load(r io.Reader) (data string, err error) {
 	size := int64(4096)
 	if f, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 			if info.Size() > maxFileSize {
-				return "", false, errTooLarge
+				return "", errTooLarge
 			}
 			size = info.Size() + 1
 		}
@@ -43,36 +57,56 @@ func decode(r io.Reader) (text string, legacy bool, err error) {
 	buffered := bufio.NewReader(limited)
 	head, err := buffered.Peek(512)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return "", false, err
+		return "", err
 	}
-	var source io.Reader = buffered
+	var in io.Reader = buffered
 	if wide := wideEncoding(head); wide != nil {
-		source = transform.NewReader(buffered, wide.NewDecoder())
+		in = transform.NewReader(buffered, wide.NewDecoder())
 	} else if bytes.IndexByte(head, 0) >= 0 {
-		return "", false, errBinary
+		return string(head), errBinary
 	}
-	chunks, err := readChunks(source, size)
+	chunks, err := readChunks(in, size)
 	if err != nil {
-		return "", false, err
+		return "", err
 	}
 	if limited.N == 0 {
-		return "", false, errTooLarge
+		return "", errTooLarge
 	}
-	text = strings.TrimPrefix(strings.Join(chunks, ""), "\ufeff")
-	if strings.Contains(text, "\x00") {
-		return "", false, errBinary
+	data = strings.TrimPrefix(strings.Join(chunks, ""), "\ufeff")
+	if strings.Contains(data, "\x00") {
+		return data, errBinary
 	}
-	if legacy = !utf8.ValidString(text); legacy {
-		// Which code page hardly matters: digits and separators are ASCII in all,
-		// and the Windows ones agree on dashes and the no-break space.
-		if text, err = charmap.Windows1252.NewDecoder().String(text); err != nil {
-			return "", false, err
+	return data, nil
+}
+
+// readings yields the texts that data may be: one if it is UTF-8. No file says which
+// legacy code page it has, so then the parser must tell them apart.
+func readings(data string) iter.Seq[source] {
+	return func(yield func(source) bool) {
+		if utf8.ValidString(data) {
+			yield(newSource(data, false))
+			return
+		}
+		// This stands for all pages of one byte a character: digits and separators are
+		// ASCII in all, and the Windows ones agree on dashes and the no-break space.
+		text, _ := charmap.Windows1252.NewDecoder().String(data) // these decoders replace what is invalid
+		if !yield(newSource(text, true)) {
+			return
+		}
+		for _, page := range doubleByte {
+			text, _ := page.NewDecoder().String(data)
+			if !strings.ContainsRune(text, utf8.RuneError) && !yield(newSource(text, true)) {
+				return
+			}
 		}
 	}
+}
+
+func newSource(text string, legacy bool) source {
 	if strings.Contains(text, "\r") {
 		text = lineEndings.Replace(text)
 	}
-	return unfence(strings.Map(plainRune, text)), legacy, nil
+	return source{unfence(text), unfence(strings.Map(plainRune, text)), legacy}
 }
 
 // readChunks reads all of r, starting with a chunk of the given size. One growing
@@ -165,6 +199,24 @@ func (s *scanner) next() (l line, ok bool) {
 	l.number = s.number
 	l.text, s.rest, _ = strings.Cut(s.rest, "\n")
 	return l, true
+}
+
+// nextRow returns the next line that is neither a comment nor blank, and stops at one
+// that is too long for a row.
+func (s *scanner) nextRow() (l line, ok bool) {
+	for l, ok = s.next(); ok && len(l.text) <= maxRowLength; l, ok = s.next() {
+		if _, is := comment(l.text); !is && !blank(l.text) {
+			return l, true
+		}
+	}
+	return line{}, false
+}
+
+func (s *scanner) countRows() (count int) {
+	for _, ok := s.nextRow(); ok; _, ok = s.nextRow() {
+		count++
+	}
+	return count
 }
 
 // excerpt quotes enough of s for a one-line message.

@@ -13,9 +13,13 @@ func FuzzDecode(f *testing.F) {
 	f.Add("Gr\xf6\xdfe\n\x83\x7c")
 	f.Add("\xff\xfe0\x00\r\x00")
 	f.Fuzz(func(t *testing.T, file string) {
-		if text, _, err := decode(strings.NewReader(file)); err == nil {
-			require.True(t, utf8.ValidString(text))
-			require.False(t, strings.ContainsAny(text, "\r\x00\ufeff"))
+		data, err := load(strings.NewReader(file))
+		if err != nil {
+			return
+		}
+		for text := range readings(data) {
+			require.True(t, utf8.ValidString(text.plain))
+			require.False(t, strings.ContainsAny(text.plain, "\r\x00\ufeff"))
 		}
 	})
 }

@@ -96,6 +96,9 @@ type drawnTail struct {
 }
 
 func parseDrawing(text string, c *collector) error {
+	if err := c.fix(axial, "a drawing"); err != nil {
+		return err
+	}
 	var tails []drawnTail
 	var origin struct{ line, column int } // of the first occupied node
 	lines, started := scanner{rest: text}, false

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -75,10 +74,25 @@ func strictJSON(text string) []byte {
 type jsonReader struct {
 	*json.Decoder
 	data         []byte
-	offset, line int // line is that of data[offset]
+	base         int    // where the Decoder started
+	offset, line int    // line is that of data[offset]
+	name         string // of the last member, as written
+
+	frame   *frame
+	besideQ bool     // a member q has been seen
+	unread  []string // the members of this particle that were skipped
 }
 
-func parseJSON(text string, c *collector) error {
+// restart reads on from the value at data[start].
+func (r *jsonReader) restart(start int) {
+	r.Decoder = json.NewDecoder(bytes.NewReader(r.data[start:]))
+	r.UseNumber()
+	r.base, r.offset, r.line = start, 0, 1
+	r.mark()
+}
+
+// walkJSON checks the syntax, and puts the line before any error of walk.
+func walkJSON(text string, walk func(*jsonReader) error) error {
 	data := strictJSON(text)
 	if !json.Valid(data) {
 		// Unmarshal, unlike a Decoder, gives offsets from the start of the file.
@@ -88,9 +102,9 @@ func parseJSON(text string, c *collector) error {
 		}
 		return fmt.Errorf("line %d: invalid JSON: %w", 1+bytes.Count(data[:end], []byte("\n")), err)
 	}
-	r := &jsonReader{Decoder: json.NewDecoder(bytes.NewReader(data)), data: data, line: 1}
-	r.UseNumber()
-	if err := r.document(c); err != nil {
+	r := &jsonReader{data: data}
+	r.restart(0)
+	if err := walk(r); err != nil {
 		return fmt.Errorf("line %d: %w", r.line, err)
 	}
 	return nil
@@ -98,7 +112,7 @@ func parseJSON(text string, c *collector) error {
 
 // next returns where the next value starts.
 func (r *jsonReader) next() int {
-	return len(r.data) - len(bytes.TrimLeft(r.data[r.InputOffset():], " \t\n,:"))
+	return len(r.data) - len(bytes.TrimLeft(r.data[r.base+int(r.InputOffset()):], " \t\n,:"))
 }
 
 // peek returns the first byte of the next value, of which there must be one.
@@ -116,43 +130,6 @@ type skipped struct{}
 
 func (*skipped) UnmarshalJSON([]byte) error { return nil }
 
-func (r *jsonReader) document(c *collector) error {
-	errNoList := errors.New(`expected a list of particles, or an object with one under "particles"`)
-	r.mark()
-	switch token, _ := r.Token(); token {
-	case json.Delim('['):
-		return r.particles(c)
-	case json.Delim('{'):
-	default:
-		return errNoList
-	}
-	found := false
-	err := r.members(func(key string) error {
-		switch key {
-		case "particles", "nodes":
-			if r.mark(); found {
-				return errors.New("a second list of particles")
-			}
-			if token, _ := r.Token(); token != json.Delim('[') {
-				return errNoList
-			}
-			found = true
-			return r.particles(c)
-		case "objects":
-			return r.objects(c)
-		case "roles":
-			if r.mark(); !c.shapeOnly && r.peek() != 'n' {
-				return errors.New(`"roles" is not understood here: give each particle a member "role"`)
-			}
-		}
-		return r.Decode(new(skipped))
-	})
-	if err == nil && !found {
-		return errNoList
-	}
-	return err
-}
-
 // members reads the rest of an object; each consumes the value of a member.
 func (r *jsonReader) members(each func(key string) error) error {
 	return r.elements(func() error {
@@ -160,8 +137,8 @@ func (r *jsonReader) members(each func(key string) error) error {
 		if err != nil {
 			return err
 		}
-		key, _ := token.(string)
-		return each(nameKey(key))
+		r.name, _ = token.(string)
+		return each(nameKey(r.name))
 	})
 }
 
@@ -173,80 +150,5 @@ func (r *jsonReader) elements(each func() error) error {
 		}
 	}
 	_, err := r.Token()
-	return err
-}
-
-func (r *jsonReader) particles(c *collector) error {
-	return r.elements(func() error {
-		r.mark()
-		v, err := r.value(0)
-		object, _ := v.(map[string]any)
-		e := entry{line: r.line, chirality: scalar(object["chirality"]), role: jsonRole(object)}
-		if err == nil {
-			e.Place, err = jsonPlace(v)
-		}
-		if err == nil {
-			err = c.add(e)
-		}
-		if err != nil && e.role.name != roleObject { // an object has no number
-			return fmt.Errorf("particle %d: %w", len(c.Shape), err)
-		}
-		return err
-	})
-}
-
-// value reads what matters of a value: the members that give a particle its place
-// or role, under their usual names, and enough of a list to tell that it is no pair.
-func (r *jsonReader) value(depth int) (any, error) {
-	if depth > 4 {
-		return skipped{}, r.Decode(new(skipped))
-	}
-	token, err := r.Token()
-	switch token {
-	case json.Delim('['):
-		var list []any
-		err = r.elements(func() error {
-			if len(list) > 2 {
-				return r.Decode(new(skipped))
-			}
-			v, err := r.value(depth + 1)
-			list = append(list, v)
-			return err
-		})
-		return list, err
-	case json.Delim('{'):
-		object := map[string]any{}
-		err = r.members(func(key string) error { return r.member(object, key, depth+1) })
-		return object, err
-	}
-	return token, err
-}
-
-// member reads a member's value into object, if it matters. Under "role" it lists
-// every role given, for jsonRole to judge.
-func (r *jsonReader) member(object map[string]any, key string, depth int) (err error) {
-	if slices.Contains(roleKeys, key) {
-		var role any = skipped{}
-		if first := r.peek(); first == '[' || first == '{' {
-			err = r.Decode(new(skipped))
-		} else {
-			role, err = r.Token()
-		}
-		roles, _ := object["role"].([]any)
-		object["role"] = append(roles, role)
-		return err
-	}
-	if c := shapeSchema.column(key); c >= 0 {
-		key = shapeSchema.columns[c][0]
-	} else if !slices.Contains(placeMembers, key) {
-		if shapeSchema.unsafe(key) {
-			return fmt.Errorf("member %s is not understood: give an expanded particle a head and a tail", excerpt(key))
-		}
-		return r.Decode(new(skipped))
-	}
-	if _, twice := object[key]; twice {
-		return fmt.Errorf("two members give %s", key)
-	}
-	object[key], err = r.value(depth)
 	return err
 }

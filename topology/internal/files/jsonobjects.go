@@ -46,7 +46,7 @@ func (r *jsonReader) object() ([]Place, error) {
 		if err != nil {
 			return nil, err
 		}
-		p, err := jsonPlace(v)
+		p, err := r.place(v)
 		return []Place{p}, err
 	}
 	if _, err := r.Token(); err != nil {
@@ -83,11 +83,11 @@ func (r *jsonReader) object() ([]Place, error) {
 	delete(others, "role")
 	switch {
 	case relative && len(positions) == 1 && len(others) == 0:
-		return amoebotSimObject(positions[0], offsets)
+		return r.amoebotSimObject(positions[0], offsets)
 	case relative || len(positions) > 0 || len(others) == 0:
 		return nil, errObjectForm
 	}
-	p, err := jsonPlace(others)
+	p, err := r.place(others)
 	return []Place{p}, err
 }
 
@@ -104,15 +104,18 @@ func (r *jsonReader) offsets(nodes []Node) ([]Node, error) {
 		if err != nil {
 			return err
 		}
-		node, err := jsonNode("occupiedRel ", v)
+		node, err := r.node("occupiedRel ", v)
 		nodes = append(nodes, node)
 		return err
 	})
 	return nodes, err
 }
 
-func amoebotSimObject(position any, offsets []Node) ([]Place, error) {
-	origin, err := jsonNode("", position)
+func (r *jsonReader) amoebotSimObject(position any, offsets []Node) ([]Place, error) {
+	if err := r.frame.fix(axial, "an AmoebotSim file"); err != nil {
+		return nil, err
+	}
+	origin, err := r.node("", position)
 	if err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ func formatLabel(text string) string {
 	return quote(text)
 }
 
-// unplain reports whether r is a control character, or one that decode changes.
+// unplain reports whether r is a control character, or one that reading changes.
 func unplain(r rune) bool { return unicode.IsControl(r) || plainRune(r) != r }
 
 // fitsCell reports whether a table, which has no escapes, can hold text.

@@ -11,6 +11,8 @@ import (
 var (
 	decimal   = regexp.MustCompile(`^([+-]?)(\d*)(?:[.,](\d*))?(?:[eE]([+-]?\d{1,9}))?$`)
 	thousands = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}$`)
+
+	errFractional = errors.New("is fractional: it must be a whole number")
 )
 
 // numeric reports whether s is a number, whole or not.
@@ -42,7 +44,7 @@ func wholeNumber(s string) (int32, error) {
 	exponent, _ := strconv.Atoi(m[4]) // 0 if absent
 	zeros := exponent - len(m[3]) + len(all) - len(digits)
 	if zeros < 0 {
-		return 0, fmt.Errorf("%s is fractional: it must be a whole number", excerpt(s))
+		return 0, fmt.Errorf("%s %w", excerpt(s), errFractional)
 	}
 	n, err := strconv.ParseInt(m[1]+digits+strings.Repeat("0", min(zeros, 10)), 10, 32)
 	if err != nil || n < -MaxCoordinate || n > MaxCoordinate {
@@ -60,7 +62,7 @@ func absent(s string) bool {
 	return false
 }
 
-// parseNode reads a pair of coordinates; prefix tells a tail from a head in messages.
+// parseNode reads a pair of whole numbers; prefix tells a tail from a head in messages.
 func parseNode(prefix, x, y string) (v Node, err error) {
 	if v.X, err = wholeNumber(x); err != nil {
 		return v, fmt.Errorf("%sx %w", prefix, err)

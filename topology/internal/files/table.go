@@ -6,11 +6,7 @@ import (
 	"strings"
 )
 
-const (
-	maxRowLength = 1 << 16
-	// maxPreamble bounds the search for a header, in lines that are not blank.
-	maxPreamble = 1000
-)
+const maxRowLength = 1 << 16
 
 // summaryLabels mark a spreadsheet's last row, whose numbers could pass for data.
 var summaryLabels = []string{"total", "totals", "grand total", "sum", "mean", "average"}
@@ -20,14 +16,22 @@ func isSummary(field string) bool {
 }
 
 // schema says which columns a kind of table has. The first two are required, and
-// are all that a table without a header may hold.
+// are all that is read of a table without a header.
 type schema struct {
 	columns [][]string // each column's name for messages, then its other name keys
+	// grid has the name keys of a grid's column and row, which may stand for the first two.
+	grid [][]string
+	// plainHeader is the header that messages advise.
+	plainHeader string
 	// labels are the name keys of columns of free text. The layout counts them as
 	// ignored, so that they get the same care over # and missing values.
 	labels []string
 	// unsafe reports an unknown column that would change the meaning of a row.
 	unsafe func(key string) bool
+	// weighted lets other numbers follow the first two without a header.
+	weighted bool
+	// named lets the first two be any text.
+	named bool
 }
 
 func (s schema) column(name string) int {
@@ -40,29 +44,42 @@ func (s schema) example() string { return s.columns[0][0] + "," + s.columns[1][0
 // table reads rows of separated values as people type them and spreadsheets save them.
 type table struct {
 	schema
-	lines       scanner
-	sep         rune
-	layout      []int // for each field of the header its column, or -1; nil without a header
-	labelFields []int // the fields of the header that are labels
+	lines scanner
+	sep   rune
+	// prepare, if set, rewrites a row before it is split.
+	prepare func(row string) string
+	fields  []string // of the last row parsed
+
+	header       line
+	names        []string // the header's fields
+	layout       []int    // for each of them its column, or -1; nil without a header
+	labelFields  []int    // those that are labels
+	filled       []bool   // those that have had a value
+	commented    bool     // the header is in a comment
+	guessedIndex bool     // nothing but its values shows that the first column is an index
+}
+
+func newTable(text string, s schema) *table {
+	return &table{schema: s, lines: scanner{rest: text}, sep: ' '}
 }
 
 func (t *table) newValues() []string { return make([]string, len(t.columns)+len(t.labelFields)) }
 
-// readTable calls row with each row's values in the order of the schema's columns,
-// followed by its labels as written, and reports whether the table had a header.
-func readTable(text string, s schema, row func(line int, values []string) error) (header bool, err error) {
-	t := &table{schema: s, lines: scanner{rest: text}, sep: ' '}
-	if err := t.skipPreamble(); err != nil {
-		return false, err
-	}
+// ahead returns a scanner that looks ahead without consuming.
+func (t *table) ahead() *scanner { return new(t.lines) }
+
+// eachRow calls row with each row's values in the order of the schema's columns,
+// followed by its labels as written.
+func (t *table) eachRow(row func(line int, values []string) error) error {
 	values := t.newValues()
+	t.filled = make([]bool, len(t.layout))
 	for l, ok := t.lines.next(); ok; l, ok = t.lines.next() {
 		if len(l.text) > maxRowLength {
-			return false, l.errorf("longer than the limit of %d bytes for a row", maxRowLength)
+			return l.errorf("longer than the limit of %d bytes for a row", maxRowLength)
 		}
 		if rest, is := comment(l.text); is {
-			if t.layout != nil && t.layout[0] < 0 && !strings.HasPrefix(rest, " ") && t.fits(l.text) {
-				return false, l.errorf("%s may be a row or a comment: quote its first value, or put a space after the comment mark", excerpt(l.text))
+			if startsWithText := t.named || t.layout != nil && t.layout[0] < 0; startsWithText && !strings.HasPrefix(rest, " ") && t.fits(l.text) {
+				return l.errorf("%s may be a row or a comment: quote its first value, or put a space after the comment mark", excerpt(l.text))
 			}
 			continue
 		}
@@ -74,57 +91,11 @@ func readTable(text string, s schema, row func(line int, values []string) error)
 			err = row(l.number, values)
 		}
 		if err != nil {
-			return false, l.errorf("%w", err)
+			return l.errorf("%w", err)
 		}
-	}
-	return t.layout != nil, nil
-}
-
-// skipPreamble moves past titles and comments, and past the header if there is one.
-func (t *table) skipPreamble() error {
-	var plain, comments []line
-	ahead := t.lines
-	for len(plain) < maxPreamble {
-		l, ok := ahead.next()
-		if !ok || len(l.text) > maxRowLength {
-			break
+		for i := range min(len(t.filled), len(t.fields)) {
+			t.filled[i] = t.filled[i] || t.fields[i] != ""
 		}
-		if rest, is := comment(l.text); is {
-			if len(comments) < maxPreamble {
-				// Also "# columns: y, x".
-				comments = append(comments, line{l.number, rest[strings.LastIndex(rest, ":")+1:]})
-			}
-		} else if !blank(l.text) {
-			plain = append(plain, l)
-			if fields, _ := split(l.text, ' '); len(fields) > 1 && !slices.ContainsFunc(fields, func(f string) bool { return !numeric(f) }) {
-				break
-			}
-		}
-	}
-	if i := slices.IndexFunc(plain, t.isHeader); i >= 0 {
-		for i+1 < len(plain) && t.isHeader(plain[i+1]) { // the first was a title that names the columns
-			i++
-		}
-		return t.useHeader(plain[i], plain[:i])
-	}
-	first := slices.IndexFunc(plain, func(l line) bool { return !title(l.text) && strings.ContainsAny(l.text, "0123456789") })
-	if first < 0 {
-		return nil // no rows; reading on reports whatever is there instead
-	}
-	fields, sep := split(plain[first].text, ' ')
-	// A header may hide in a comment, as NumPy writes it.
-	for _, l := range slices.Backward(comments) {
-		if names, _ := split(l.text, ' '); l.number < plain[first].number && t.isHeader(l) &&
-			(len(names) == len(fields) || t.column(names[0]) >= 0 && t.column(names[1]) >= 0) {
-			return t.useHeader(l, slices.DeleteFunc(plain, func(p line) bool { return p.number > l.number }))
-		}
-	}
-	for i, l := range plain[:first] {
-		names, namesSep := split(l.text, ' ')
-		if !title(l.text) || i == first-1 && namesSep == sep && len(names) == len(fields) {
-			return l.errorf("%s is neither a row nor a header with the columns %s; if it is a title, put # before it", excerpt(l.text), t.example())
-		}
-		t.skipTo(l)
 	}
 	return nil
 }
@@ -135,51 +106,11 @@ func (t *table) skipTo(l line) {
 	}
 }
 
-func (t *table) isHeader(l line) bool {
-	names, _ := split(l.text, ' ')
-	var has [2]bool
-	for _, name := range names {
-		if c := t.column(name); c == 0 || c == 1 {
-			has[c] = true
-		}
-	}
-	return has[0] && has[1]
-}
-
-func (t *table) useHeader(header line, above []line) error {
-	text, _, _ := strings.Cut(header.text, " # ")
-	names, sep := split(text, ' ')
-	t.sep, t.layout = sep, []int{}
-	for _, name := range names {
-		c := t.column(name)
-		if c >= 0 && slices.Contains(t.layout, c) {
-			return header.errorf("two columns give %s", t.columns[c][0])
-		}
-		if c < 0 && t.unsafe(nameKey(name)) {
-			var known []string
-			for _, names := range t.columns {
-				known = append(known, names[0])
-			}
-			return header.errorf("column %s is not understood: remove it, or use the names %s", excerpt(name), strings.Join(known, ", "))
-		}
-		if slices.Contains(t.labels, nameKey(name)) {
-			t.labelFields = append(t.labelFields, len(t.layout))
-		}
-		t.layout = append(t.layout, c)
-	}
-	for _, l := range above {
-		if t.fits(l.text) {
-			return l.errorf("a row stands above the header on line %d", header.number)
-		}
-	}
-	t.skipTo(header)
-	return nil
-}
-
 // fits reports whether text could be a row.
 func (t *table) fits(text string) bool {
 	values := t.newValues()
-	return t.parse(text, values) == nil && numeric(values[0]) && numeric(values[1])
+	valid := func(value string) bool { return numeric(value) || t.named && value != "" }
+	return t.parse(text, values) == nil && valid(values[0]) && valid(values[1])
 }
 
 // joinQuoted appends the following lines while a quoted cell is open.
@@ -207,25 +138,20 @@ func (t *table) joinQuoted(text string) string {
 // parse fills values from one row.
 func (t *table) parse(text string, values []string) error {
 	clear(values)
+	if t.prepare != nil {
+		text = t.prepare(text)
+	}
 	cells, sep := splitCells(text, t.sep)
 	labels := values[len(t.columns):]
-	fields := t.takeLabels(text, cells, t.cutComment(trimCells(cells), sep), labels)
-	if t.layout == nil {
-		for len(fields) > 0 && fields[0] == "" {
-			fields = fields[1:]
-		}
-		if sep == '\t' { // tabs that only align
-			fields = slices.DeleteFunc(fields, func(f string) bool { return f == "" })
-		}
-		if len(fields) != 2 {
-			return fmt.Errorf("%s is not a pair %s; other columns need a header that names them", excerpt(text), t.example())
-		}
-		if strings.Contains(fields[0], ",") || strings.Contains(fields[1], ",") {
-			return fmt.Errorf("%s may be one pair or two: put one pair on a row, or add the header %s for decimal commas", excerpt(text), t.example())
-		}
-		copy(values, fields)
-		return nil
+	if t.named {
+		t.fields = trimNames(cells)
+	} else {
+		t.fields = t.takeLabels(text, cells, t.cutComment(trimCells(cells), sep), labels)
 	}
+	if t.layout == nil {
+		return t.parsePair(text, sep, values)
+	}
+	fields := t.fields
 	// Without the header's own separator, nothing shows which value was left out.
 	shifted := len(fields) < len(t.layout) && (sep == ' ' || sep != t.sep) && slices.Contains(t.layout[:len(fields)], -1)
 	if len(fields) > len(t.layout) || shifted {
@@ -243,6 +169,29 @@ func (t *table) parse(text string, values []string) error {
 		}
 	}
 	return nil
+}
+
+// parsePair fills values from the fields of a row without a header.
+func (t *table) parsePair(text string, sep rune, values []string) error {
+	for len(t.fields) > 0 && t.fields[0] == "" {
+		t.fields = t.fields[1:]
+	}
+	if sep == '\t' { // tabs that only align
+		t.fields = slices.DeleteFunc(t.fields, func(f string) bool { return f == "" })
+	}
+	f := t.fields
+	if len(f) < 2 || len(f) > 2 && (!t.weighted || slices.ContainsFunc(f[2:], func(f string) bool { return !numeric(f) })) {
+		return t.errNoPair(text)
+	}
+	if !t.named && (strings.Contains(f[0], ",") || strings.Contains(f[1], ",")) {
+		return fmt.Errorf("%s may be one pair or two: put one pair on a row, or add the header %s for decimal commas", excerpt(text), t.example())
+	}
+	copy(values, f[:2])
+	return nil
+}
+
+func (t *table) errNoPair(text string) error {
+	return fmt.Errorf("%s is not a pair %s; other columns need a header that names them", excerpt(text), t.example())
 }
 
 // cutComment drops a comment at the end of a row. In an ignored column, # is

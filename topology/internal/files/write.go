@@ -95,7 +95,7 @@ func writeJSONList(w *bufio.Writer, s Scene, indent string) {
 	fmt.Fprintf(w, "\n%s]", indent)
 }
 
-// jsonString quotes text. It also escapes the characters that decode would change,
+// jsonString quotes text. It also escapes the characters that reading would change,
 // and the controls that json.Marshal leaves for a terminal to obey.
 func jsonString(text string) string {
 	quoted, _ := json.Marshal(text) // a string cannot fail
