@@ -7,6 +7,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/topology"
 )
 
 // complete teaches the shell the values of a command's argument and flags.
@@ -21,7 +22,8 @@ func (c *cli) complete(cmd *cobra.Command) {
 		cmd.ValidArgsFunction = cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)
 	}
 	for flag, values := range map[string][]string{
-		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "operations", "relaxed"},
+		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "relaxed"},
+		"coordinates": topology.CoordinateSystems(),
 	} {
 		// The only error is that the command has no such flag.
 		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"io"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -23,6 +22,7 @@ func newStartFlags(flags *pflag.FlagSet) *startFlags {
 	flags.IntVarP(&s.n, "particles", "n", 100, "the number of particles")
 	recipeFlags(flags, &s.recipe)
 	flags.StringVar(&s.input, "input", "", "read the shape from `FILE`; - is standard input")
+	coordinatesFlag(flags)
 	flags.StringVar(&s.graph, "graph", "", "run without geometry, on the graph in `FILE`; - is standard input")
 	return s
 }
@@ -36,7 +36,7 @@ func recipeFlags(flags *pflag.FlagSet, r *run.Recipe) {
 
 // chosen reports whether the user has named the start.
 func (s *startFlags) chosen() bool {
-	return slices.ContainsFunc([]string{"shape", "input", "graph"}, s.flags.Changed)
+	return slices.ContainsFunc([]string{"shape", "input", "graph", "coordinates"}, s.flags.Changed)
 }
 
 // size returns the number of particles if it is known before they are loaded, and else 0.
@@ -55,18 +55,14 @@ func (s *startFlags) load(c *cli, seed uint64) (scene topology.Scene, graph *top
 	if err := exclude(s.flags, "graph", "particles", "shape", "holes", "expanded"); err != nil {
 		return scene, nil, err
 	}
+	if err := checkCoordinates(s.flags); err != nil {
+		return scene, nil, err
+	}
 	switch {
 	case s.flags.Changed("input"):
-		err = c.read(s.input, func(r io.Reader) (err error) {
-			scene, err = topology.ReadScene(r, s.input)
-			return err
-		})
+		scene, err = c.readScene(s.flags)
 	case s.flags.Changed("graph"):
-		graph = new(topology.Graph)
-		err = c.read(s.graph, func(r io.Reader) (err error) {
-			*graph, err = topology.ReadGraph(r, s.graph, seed)
-			return err
-		})
+		graph, err = c.readGraph(s.graph, seed)
 	default:
 		scene, graph, err = s.recipe.Generate(s.n, seed)
 	}

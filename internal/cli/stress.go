@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -54,6 +53,7 @@ func stressCommand(c *cli) *cobra.Command {
 	flags.StringSliceVar(&s.config.Shapes, "shape", nil, "draw only from these shapes or graphs (default all that suit the algorithm)")
 	flags.Float64Var(&s.expanded, "expanded", 0, "about this share of the particles start expanded (default a random one in some runs, if the algorithm takes that)")
 	flags.StringVar(&s.input, "input", "", "use the shape in `FILE` for every run; - is standard input")
+	coordinatesFlag(flags)
 	s.seed, s.params = seedFlag(flags), paramFlag(flags)
 	roundsFlag(flags, &s.config.Rounds, "100, and 20 n more if it has goals")
 	flags.StringVar(&s.config.Engine, "engine", stress.DefaultEngine, "model, sim or nats; sim is the default with --atomicity relaxed")
@@ -88,15 +88,10 @@ func (s *stresser) configure(algorithm string) (err error) {
 	if err := exclude(s.flags, "input", "particles", "shape", "expanded"); err != nil {
 		return err
 	}
-	if s.flags.Changed("expanded") {
-		c.Expanded = &s.expanded
-	}
-	if s.flags.Changed("input") {
-		err = run.Bad(s.read(s.input, func(r io.Reader) error {
-			scene, err := topology.ReadScene(r, s.input)
-			c.Input, c.Roles, c.Objects = scene.Shape, scene.Roles, scene.Objects
-			return err
-		}))
+	if err = checkCoordinates(s.flags); s.flags.Changed("input") {
+		var scene topology.Scene
+		scene, err = s.readScene(s.flags)
+		c.Input, c.Roles, c.Objects = scene.Shape, scene.Roles, scene.Objects
 	}
 	if flag := s.access.given(); err == nil && c.Engine == "nats" {
 		c.NATS.Access, err = s.access.access()
