@@ -109,6 +109,9 @@ var foreignShapes = map[string][]foreignShape{
 		{pairFiles["run result"], "", "(3,-1)(4,-1)", ""},
 		{pairFiles["amalgo"], "", "(3,-1)(4,-1)", ""},
 	},
+	"code pages": {
+		{"id|x|y|no\n\x83|1|2|3", "", "(1,2)", "different code pages"},
+	},
 	"HexJSON": {
 		{`{"layout":"odd-r","hexes":{"b":{"q":0,"r":2,"n":"B"},"a":{"q":0,"r":1}}}`, "", "(-1,2)(0,1)", ""},
 		{`{"hexes":{"a":{"q":1,"r":0,"colour":"red"}},"layout":"even-q"}`, "even-q", "(1,-1)", `"colour"`},
@@ -221,6 +224,4 @@ func TestReadDoubleByteText(t *testing.T) {
 	assert.Equal(t, pair, read(t, encoded(t, charmap.Windows1252, "name|x|y\nJosé|3|-1\nZoé|4|-1")), "here the | does separate")
 	assert.Equal(t, 3, readGraph(t, encoded(t, japanese.ShiftJIS, "ポ 表\n表 東京"), 1).N)
 
-	_, err := Read(strings.NewReader("a|x|y|b\n\x83|1|2|3"), "f")
-	assert.ErrorContains(t, err, "different code pages")
 }

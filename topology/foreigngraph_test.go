@@ -46,6 +46,7 @@ var foreignGraphs = map[string][]foreignGraph{
 		{"0 1 0.5\n1 2 1e3", path3, "as weights"},
 		{"% sym positive\n% 2 3 3\n1 2 5 1100\n2 3 1 1200", path3, "as weights"},
 		{"% bip unweighted\n1 2\n2 3", "bipartite", ""},
+		{"% bip unweighted\n1 2\n3 2", "0-1 2-1", ""},
 		{"0 1 2\n1 2\n", "line 2: 2 values, but the first row has 3", ""},
 		{"0 1 {'port': 2}", `"port" is not understood`, ""},
 		{"#x.py\n# GMT today\n# \n0 1 2\n1 2 0\n2 0 1", "adjacency list", ""},

@@ -70,9 +70,8 @@ func parseNumberedEdges(text string, b *graphBuilder) error {
 // read reads the rows; key interprets a particle.
 func (l *edgeList) read(text string, key func(value string) (int, error)) error {
 	l.maxWidth = 3
-	if m := konect.FindStringSubmatch(text); m != nil && m[1] == "bip" {
-		return errors.New("line 1: a bipartite KONECT file numbers each side from 1: give every particle a number of its own, and remove this line")
-	} else if m != nil {
+	kind := konect.FindStringSubmatch(text)
+	if kind != nil {
 		l.maxWidth = 4
 	} else if adjacencyList.MatchString(text) {
 		l.maxWidth = 2
@@ -91,11 +90,23 @@ func (l *edgeList) read(text string, key func(value string) (int, error)) error 
 		}
 		return l.b.add(e, line)
 	})
+	if err == nil && kind != nil && kind[1] == "bip" && sidesOverlap(l.b.edges) {
+		return errors.New("line 1: this bipartite KONECT file numbers each side by itself: give every particle a number of its own")
+	}
 	l.noteHeader(&l.b.notes, -1)
 	if l.width > 2 {
 		l.b.warn("ignored what follows the first two values of each row, as weights; if a column is an index or a port, add a header")
 	}
 	return err
+}
+
+// sidesOverlap reports whether some particle stands in both columns.
+func sidesOverlap(edges []Edge) bool {
+	left := map[int]bool{}
+	for _, e := range edges {
+		left[e.A] = true
+	}
+	return slices.ContainsFunc(edges, func(e Edge) bool { return left[e.B] })
 }
 
 // prepareRow takes a row's dictionary off.

@@ -1,7 +1,6 @@
 package files
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"reflect"
@@ -29,8 +28,8 @@ func readFile[T any](r io.Reader, name string, parse func(source) (T, []string, 
 	return result, warnings, nil
 }
 
-// parseReadings parses each text that data may be. Those that are valid must agree.
-// If none is, the error is that of the first.
+// parseReadings parses each text that data may be. The first that is valid gives
+// the result, and if none is, the first gives the error.
 func parseReadings[T any](data string, parse func(source) (T, []string, error)) (result T, warnings []string, err error) {
 	found := false
 	for text := range readings(data) {
@@ -42,7 +41,7 @@ func parseReadings[T any](data string, parse func(source) (T, []string, error)) 
 		case !found:
 			result, warnings, found = other, otherWarnings, true
 		case !reflect.DeepEqual(result, other):
-			return result, nil, errors.New("the file means different things in different code pages: save it as UTF-8")
+			return result, append(warnings, "the file means different things in different code pages, and may be misread: save it as UTF-8"), nil
 		}
 	}
 	if found {
