@@ -67,6 +67,7 @@ var foreignShapes = map[string][]foreignShape{
 		{"# col,row\n0,0\n1,0\n1,1", "even-r", "(0,0)(1,0)(0,1)", ""},
 		{"id,Row,Column\n1,2,0\n2,2,1", "odd-r", "(-1,2)(0,2)", ""},
 		{`[{"row":2,"col":0}]`, "odd-r", "(-1,2)", ""},
+		{"col,row\nNaN,0", "odd-r", `line 2: x "NaN" is not a number`, ""},
 		{"row,x,y\n7,0,0", "", "(0,0)", ""},
 		{"One row per column\n0,0", "", "(0,0)", ""},
 		{"# odd-r offsets\nx,y\n0,0", "", "(0,0)", `mentions "odd-r"`},

@@ -60,7 +60,7 @@ var foreignGraphs = map[string][]foreignGraph{
 	},
 	"names": {
 		{"zoe ann\nann bob", path3, ""},
-		{"My own graph\nsource,target\nNew York,b\nb,a # last", path3, ""},
+		{"My graph\nsource,target\nNew York,b\nb,a # last", path3, ""},
 		{"a b\nb c", path3, `"a b" is read as an edge`},
 		{"a,b\na,b\nb,c", path3, ""},
 		{"a b {}\nb c {}", path3, ""},

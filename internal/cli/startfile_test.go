@@ -39,6 +39,7 @@ func TestOurOwnResultIsReadWithoutAWarning(t *testing.T) {
 }
 
 func TestRunWarnsOfAGraphFile(t *testing.T) {
-	o := invoke(t, "0,1\n1,2\n", "run", "election", "--engine", "model", "--graph", "-")
+	o := invoke(t, "0,1\n1,2\n", "run", "path-election", "--engine", "model", "--graph", "-")
+	assert.Equal(t, statusOK, o.status, o.stderr)
 	assert.Contains(t, o.stderr, `warning: standard input: line 1: "0,1" is read as an edge`)
 }

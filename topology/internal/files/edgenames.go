@@ -81,11 +81,18 @@ func (b *graphBuilder) countUses() (u nameUses) {
 // like headers, so it must be the first line that could be a row.
 func (l *edgeList) findHeader() error {
 	l.prepare = l.prepareRow
-	plain, comments := l.preamble(func(text string) bool { return l.fits(text) || l.isHeader(line{text: text}) || l.hasOrdinals(text) })
-	if len(plain) == 0 {
+	start, _ := l.preamble(func(string) bool { return false })
+	if len(start) == 0 {
 		return nil
 	}
-	first, above := plain[len(plain)-1], plain[:len(plain)-1]
+	// A title of two words is no row of a table with commas.
+	tableSep := separator(l.prepareRow(start[len(start)-1].text), ' ')
+	likeRows := func(text string) bool { return separator(l.prepareRow(text), tableSep) == tableSep }
+	plain, comments := l.preamble(func(text string) bool {
+		return likeRows(text) && l.fits(text) || l.isHeader(line{text: text}) || l.hasOrdinals(text)
+	})
+	first := plain[len(plain)-1]
+	above := slices.DeleteFunc(slices.Clone(plain[:len(plain)-1]), func(p line) bool { return !likeRows(p.text) })
 	names, sep := split(l.prepareRow(first.text), ' ')
 	weighted := l.dictionary != "" || slices.ContainsFunc(names, numeric)
 	l.prepare, l.dictionary = nil, ""
@@ -113,7 +120,7 @@ func (l *edgeList) findHeader() error {
 	if row, is := l.defaultHeader(); is {
 		l.doubtful = row
 	}
-	l.sep = sep
+	l.sep = tableSep
 	return nil
 }
 

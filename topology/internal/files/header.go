@@ -149,13 +149,16 @@ func (t *table) tryHeader(header line, above []line, rename renamer) bool {
 	if !t.namesBoth(rename(names)) || try.useHeader(header, above, rename) != nil {
 		return false
 	}
-	row, ok := try.ahead().nextRow()
-	if !ok || !try.fits(row.text) {
-		return false
+	row, _ := try.ahead().nextRow()
+	fields, sep := split(row.text, try.sep)
+	borneOut := try.fits(row.text)
+	if slices.Contains(names, "0") {
+		// pandas' 0,1 is a row too, unless pandas' index stands to the left of what follows.
+		borneOut = borneOut && try.layout[0] < 0 && fields[0] != "" && (!try.guessedIndex || fields[0] == "0")
+	} else if sep == try.sep && len(fields) == len(names) {
+		borneOut = true // so that a bad row gets its own message
 	}
-	// pandas' 0,1 is a row too, unless pandas' index stands to the left of what follows.
-	hasIndex := try.layout[0] < 0 && try.fields[0] != "" && (!try.guessedIndex || try.fields[0] == "0")
-	if !hasIndex && slices.Contains(names, "0") {
+	if !borneOut {
 		return false
 	}
 	*t = try

@@ -122,14 +122,14 @@ func (t *table) joinQuoted(text string) string {
 		return text // a quote inside a value opens nothing
 	}
 	ahead := t.lines
-	for joined := text; len(joined) < maxRowLength; {
+	for joined := []byte(text); len(joined) < maxRowLength; {
 		l, ok := ahead.next()
 		if !ok || t.fits(l.text) && strings.Count(l.text, `"`)%2 == 0 {
 			break // never swallow a row
 		}
-		if joined += " " + l.text; strings.Count(l.text, `"`)%2 == 1 {
+		if joined = append(append(joined, ' '), l.text...); strings.Count(l.text, `"`)%2 == 1 {
 			t.lines = ahead
-			return joined
+			return string(joined)
 		}
 	}
 	return text
