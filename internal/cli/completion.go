@@ -22,7 +22,7 @@ func (c *cli) complete(cmd *cobra.Command) {
 		cmd.ValidArgsFunction = cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)
 	}
 	for flag, values := range map[string][]string{
-		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "relaxed"},
+		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "operations", "relaxed"},
 		"coordinates": topology.CoordinateSystems(),
 	} {
 		// The only error is that the command has no such flag.

@@ -49,7 +49,7 @@ func tracePart(r *runner) runPart {
 }
 
 // fixedByTrace are the flags whose values a trace brings with it.
-var fixedByTrace = []string{"particles", "shape", "holes", "input", "coordinates", "graph", "seed", "given-leader", "param"}
+var fixedByTrace = []string{"particles", "shape", "holes", "expanded", "input", "coordinates", "graph", "seed", "given-leader", "param"}
 
 func (r *runner) replay(name string) error {
 	if err := cmp.Or(exclude(r.flags, "replay", "resume"), exclude(r.flags, "replay", fixedByTrace...)); err != nil {

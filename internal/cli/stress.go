@@ -88,6 +88,9 @@ func (s *stresser) configure(algorithm string) (err error) {
 	if err := exclude(s.flags, "input", "particles", "shape", "expanded"); err != nil {
 		return err
 	}
+	if s.flags.Changed("expanded") {
+		c.Expanded = &s.expanded
+	}
 	if err = checkCoordinates(s.flags); s.flags.Changed("input") {
 		var scene topology.Scene
 		scene, err = s.readScene(s.flags)
