@@ -36,7 +36,9 @@ type Event struct {
 	Fault     *Fault     `protobuf:"bytes,5,opt,name=fault,proto3" json:"fault,omitempty"`
 	Violation *Violation `protobuf:"bytes,6,opt,name=violation,proto3" json:"violation,omitempty"`
 	// The entries that follow depend on another log up to this position.
-	After         *Position `protobuf:"bytes,7,opt,name=after,proto3" json:"after,omitempty"`
+	After *Position `protobuf:"bytes,7,opt,name=after,proto3" json:"after,omitempty"`
+	// For the coordinator's process alone; no trace has it.
+	Attempt       *Attempt `protobuf:"bytes,8,opt,name=attempt,proto3" json:"attempt,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -120,6 +122,84 @@ func (x *Event) GetAfter() *Position {
 	return nil
 }
 
+func (x *Event) GetAttempt() *Attempt {
+	if x != nil {
+		return x.Attempt
+	}
+	return nil
+}
+
+// Attempt is one call of the algorithm with all that it saw, so that another process can repeat it.
+type Attempt struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	View  *Spawn                 `protobuf:"bytes,1,opt,name=view,proto3" json:"view,omitempty"`
+	// Absent if the particle had nothing to do.
+	Effect *Effect `protobuf:"bytes,2,opt,name=effect,proto3" json:"effect,omitempty"`
+	// For the passive side of a handover: its movement, and those of its slots that the mover has written.
+	Passive       *Move   `protobuf:"bytes,3,opt,name=passive,proto3" json:"passive,omitempty"`
+	Patch         []*Slot `protobuf:"bytes,4,rep,name=patch,proto3" json:"patch,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Attempt) Reset() {
+	*x = Attempt{}
+	mi := &file_event_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Attempt) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Attempt) ProtoMessage() {}
+
+func (x *Attempt) ProtoReflect() protoreflect.Message {
+	mi := &file_event_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Attempt.ProtoReflect.Descriptor instead.
+func (*Attempt) Descriptor() ([]byte, []int) {
+	return file_event_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Attempt) GetView() *Spawn {
+	if x != nil {
+		return x.View
+	}
+	return nil
+}
+
+func (x *Attempt) GetEffect() *Effect {
+	if x != nil {
+		return x.Effect
+	}
+	return nil
+}
+
+func (x *Attempt) GetPassive() *Move {
+	if x != nil {
+		return x.Passive
+	}
+	return nil
+}
+
+func (x *Attempt) GetPatch() []*Slot {
+	if x != nil {
+		return x.Patch
+	}
+	return nil
+}
+
 type Action struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Particle int32                  `protobuf:"zigzag32,1,opt,name=particle,proto3" json:"particle,omitempty"`
@@ -135,7 +215,7 @@ type Action struct {
 
 func (x *Action) Reset() {
 	*x = Action{}
-	mi := &file_event_proto_msgTypes[1]
+	mi := &file_event_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -147,7 +227,7 @@ func (x *Action) String() string {
 func (*Action) ProtoMessage() {}
 
 func (x *Action) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[1]
+	mi := &file_event_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -160,7 +240,7 @@ func (x *Action) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Action.ProtoReflect.Descriptor instead.
 func (*Action) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{1}
+	return file_event_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Action) GetParticle() int32 {
@@ -227,7 +307,7 @@ type Effect struct {
 
 func (x *Effect) Reset() {
 	*x = Effect{}
-	mi := &file_event_proto_msgTypes[2]
+	mi := &file_event_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -239,7 +319,7 @@ func (x *Effect) String() string {
 func (*Effect) ProtoMessage() {}
 
 func (x *Effect) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[2]
+	mi := &file_event_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -252,7 +332,7 @@ func (x *Effect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Effect.ProtoReflect.Descriptor instead.
 func (*Effect) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{2}
+	return file_event_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Effect) GetMemory() []byte {
@@ -344,7 +424,7 @@ type Commit struct {
 
 func (x *Commit) Reset() {
 	*x = Commit{}
-	mi := &file_event_proto_msgTypes[3]
+	mi := &file_event_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -356,7 +436,7 @@ func (x *Commit) String() string {
 func (*Commit) ProtoMessage() {}
 
 func (x *Commit) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[3]
+	mi := &file_event_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -369,7 +449,7 @@ func (x *Commit) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Commit.ProtoReflect.Descriptor instead.
 func (*Commit) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{3}
+	return file_event_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Commit) GetMover() int32 {
@@ -408,7 +488,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_event_proto_msgTypes[4]
+	mi := &file_event_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -420,7 +500,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[4]
+	mi := &file_event_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -433,7 +513,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{4}
+	return file_event_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Delivery) GetMessage() *Message {
@@ -464,24 +544,26 @@ func (x *Delivery) GetHost() uint32 {
 	return 0
 }
 
-// Fault is something that an adversary did.
+// Fault is something that an adversary did, or a recovery from the loss of a host.
 type Fault struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Such as "corrupt", "crash", "pause", "drop" or "duplicate".
+	// Such as "corrupt", "crash", "pause", "drop", "duplicate" or "recovery".
 	Kind     string `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
 	Particle int32  `protobuf:"zigzag32,2,opt,name=particle,proto3" json:"particle,omitempty"`
 	Detail   string `protobuf:"bytes,3,opt,name=detail,proto3" json:"detail,omitempty"`
 	// If set, the particle's local memory was overwritten with this.
 	Memory []byte `protobuf:"bytes,4,opt,name=memory,proto3" json:"memory,omitempty"`
 	// Those of its own slots that were overwritten.
-	Slots         []*Slot `protobuf:"bytes,5,rep,name=slots,proto3" json:"slots,omitempty"`
+	Slots []*Slot `protobuf:"bytes,5,rep,name=slots,proto3" json:"slots,omitempty"`
+	// In a recovery every message on its way is lost, and every particle starts again with this Lamport clock.
+	Clock         uint64 `protobuf:"varint,6,opt,name=clock,proto3" json:"clock,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Fault) Reset() {
 	*x = Fault{}
-	mi := &file_event_proto_msgTypes[5]
+	mi := &file_event_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -493,7 +575,7 @@ func (x *Fault) String() string {
 func (*Fault) ProtoMessage() {}
 
 func (x *Fault) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[5]
+	mi := &file_event_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -506,7 +588,7 @@ func (x *Fault) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fault.ProtoReflect.Descriptor instead.
 func (*Fault) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{5}
+	return file_event_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Fault) GetKind() string {
@@ -544,6 +626,13 @@ func (x *Fault) GetSlots() []*Slot {
 	return nil
 }
 
+func (x *Fault) GetClock() uint64 {
+	if x != nil {
+		return x.Clock
+	}
+	return 0
+}
+
 type Violation struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Check         string                 `protobuf:"bytes,1,opt,name=check,proto3" json:"check,omitempty"`
@@ -555,7 +644,7 @@ type Violation struct {
 
 func (x *Violation) Reset() {
 	*x = Violation{}
-	mi := &file_event_proto_msgTypes[6]
+	mi := &file_event_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -567,7 +656,7 @@ func (x *Violation) String() string {
 func (*Violation) ProtoMessage() {}
 
 func (x *Violation) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[6]
+	mi := &file_event_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -580,7 +669,7 @@ func (x *Violation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Violation.ProtoReflect.Descriptor instead.
 func (*Violation) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{6}
+	return file_event_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Violation) GetCheck() string {
@@ -614,7 +703,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_event_proto_msgTypes[7]
+	mi := &file_event_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -626,7 +715,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[7]
+	mi := &file_event_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -639,7 +728,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{7}
+	return file_event_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Position) GetLog() uint32 {
@@ -673,7 +762,7 @@ type Configuration struct {
 
 func (x *Configuration) Reset() {
 	*x = Configuration{}
-	mi := &file_event_proto_msgTypes[8]
+	mi := &file_event_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -685,7 +774,7 @@ func (x *Configuration) String() string {
 func (*Configuration) ProtoMessage() {}
 
 func (x *Configuration) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[8]
+	mi := &file_event_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -698,7 +787,7 @@ func (x *Configuration) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Configuration.ProtoReflect.Descriptor instead.
 func (*Configuration) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{8}
+	return file_event_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Configuration) GetSeed() uint64 {
@@ -764,7 +853,7 @@ type Particle struct {
 
 func (x *Particle) Reset() {
 	*x = Particle{}
-	mi := &file_event_proto_msgTypes[9]
+	mi := &file_event_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -776,7 +865,7 @@ func (x *Particle) String() string {
 func (*Particle) ProtoMessage() {}
 
 func (x *Particle) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[9]
+	mi := &file_event_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -789,7 +878,7 @@ func (x *Particle) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Particle.ProtoReflect.Descriptor instead.
 func (*Particle) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{9}
+	return file_event_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Particle) GetStart() *Node {
@@ -866,7 +955,7 @@ type State struct {
 
 func (x *State) Reset() {
 	*x = State{}
-	mi := &file_event_proto_msgTypes[10]
+	mi := &file_event_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -878,7 +967,7 @@ func (x *State) String() string {
 func (*State) ProtoMessage() {}
 
 func (x *State) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[10]
+	mi := &file_event_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -891,7 +980,7 @@ func (x *State) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use State.ProtoReflect.Descriptor instead.
 func (*State) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{10}
+	return file_event_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *State) GetMemory() []byte {
@@ -946,7 +1035,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_event_proto_msgTypes[11]
+	mi := &file_event_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -958,7 +1047,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[11]
+	mi := &file_event_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -971,7 +1060,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{11}
+	return file_event_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Node) GetX() int32 {
@@ -1000,7 +1089,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_event_proto_msgTypes[12]
+	mi := &file_event_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1012,7 +1101,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[12]
+	mi := &file_event_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1025,7 +1114,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{12}
+	return file_event_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Edge) GetA() int32 {
@@ -1064,16 +1153,19 @@ type Spawn struct {
 	State    *State                 `protobuf:"bytes,3,opt,name=state,proto3" json:"state,omitempty"`
 	Expanded bool                   `protobuf:"varint,4,opt,name=expanded,proto3" json:"expanded,omitempty"`
 	// The local direction from the head to the tail.
-	TailDir       uint32  `protobuf:"varint,5,opt,name=tail_dir,json=tailDir,proto3" json:"tail_dir,omitempty"`
-	Graph         bool    `protobuf:"varint,6,opt,name=graph,proto3" json:"graph,omitempty"`
-	Bonds         []*Bond `protobuf:"bytes,7,rep,name=bonds,proto3" json:"bonds,omitempty"`
+	TailDir uint32  `protobuf:"varint,5,opt,name=tail_dir,json=tailDir,proto3" json:"tail_dir,omitempty"`
+	Graph   bool    `protobuf:"varint,6,opt,name=graph,proto3" json:"graph,omitempty"`
+	Bonds   []*Bond `protobuf:"bytes,7,rep,name=bonds,proto3" json:"bonds,omitempty"`
+	// After a recovery: the Lamport clock to go on from, and how many actions it has taken.
+	Clock         uint64 `protobuf:"varint,8,opt,name=clock,proto3" json:"clock,omitempty"`
+	Actions       uint64 `protobuf:"varint,9,opt,name=actions,proto3" json:"actions,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Spawn) Reset() {
 	*x = Spawn{}
-	mi := &file_event_proto_msgTypes[13]
+	mi := &file_event_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1085,7 +1177,7 @@ func (x *Spawn) String() string {
 func (*Spawn) ProtoMessage() {}
 
 func (x *Spawn) ProtoReflect() protoreflect.Message {
-	mi := &file_event_proto_msgTypes[13]
+	mi := &file_event_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1098,7 +1190,7 @@ func (x *Spawn) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Spawn.ProtoReflect.Descriptor instead.
 func (*Spawn) Descriptor() ([]byte, []int) {
-	return file_event_proto_rawDescGZIP(), []int{13}
+	return file_event_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Spawn) GetId() int32 {
@@ -1150,11 +1242,25 @@ func (x *Spawn) GetBonds() []*Bond {
 	return nil
 }
 
+func (x *Spawn) GetClock() uint64 {
+	if x != nil {
+		return x.Clock
+	}
+	return 0
+}
+
+func (x *Spawn) GetActions() uint64 {
+	if x != nil {
+		return x.Actions
+	}
+	return 0
+}
+
 var File_event_proto protoreflect.FileDescriptor
 
 const file_event_proto_rawDesc = "" +
 	"\n" +
-	"\vevent.proto\x12\aamoebot\x1a\rmessage.proto\"\xb6\x02\n" +
+	"\vevent.proto\x12\aamoebot\x1a\rmessage.proto\"\xe2\x02\n" +
 	"\x05Event\x12'\n" +
 	"\x06action\x18\x01 \x01(\v2\x0f.amoebot.ActionR\x06action\x12+\n" +
 	"\bproposal\x18\x02 \x01(\v2\x0f.amoebot.ActionR\bproposal\x12'\n" +
@@ -1162,7 +1268,13 @@ const file_event_proto_rawDesc = "" +
 	"\bdelivery\x18\x04 \x01(\v2\x11.amoebot.DeliveryR\bdelivery\x12$\n" +
 	"\x05fault\x18\x05 \x01(\v2\x0e.amoebot.FaultR\x05fault\x120\n" +
 	"\tviolation\x18\x06 \x01(\v2\x12.amoebot.ViolationR\tviolation\x12'\n" +
-	"\x05after\x18\a \x01(\v2\x11.amoebot.PositionR\x05after\"\xb5\x01\n" +
+	"\x05after\x18\a \x01(\v2\x11.amoebot.PositionR\x05after\x12*\n" +
+	"\aattempt\x18\b \x01(\v2\x10.amoebot.AttemptR\aattempt\"\xa4\x01\n" +
+	"\aAttempt\x12\"\n" +
+	"\x04view\x18\x01 \x01(\v2\x0e.amoebot.SpawnR\x04view\x12'\n" +
+	"\x06effect\x18\x02 \x01(\v2\x0f.amoebot.EffectR\x06effect\x12'\n" +
+	"\apassive\x18\x03 \x01(\v2\r.amoebot.MoveR\apassive\x12#\n" +
+	"\x05patch\x18\x04 \x03(\v2\r.amoebot.SlotR\x05patch\"\xb5\x01\n" +
 	"\x06Action\x12\x1a\n" +
 	"\bparticle\x18\x01 \x01(\x11R\bparticle\x12\x14\n" +
 	"\x05clock\x18\x02 \x01(\x04R\x05clock\x12'\n" +
@@ -1190,13 +1302,14 @@ const file_event_proto_rawDesc = "" +
 	"\amessage\x18\x01 \x01(\v2\x10.amoebot.MessageR\amessage\x12\x12\n" +
 	"\x04sent\x18\x02 \x01(\x03R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x03 \x01(\x03R\breceived\x12\x12\n" +
-	"\x04host\x18\x04 \x01(\rR\x04host\"\x8c\x01\n" +
+	"\x04host\x18\x04 \x01(\rR\x04host\"\xa2\x01\n" +
 	"\x05Fault\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x1a\n" +
 	"\bparticle\x18\x02 \x01(\x11R\bparticle\x12\x16\n" +
 	"\x06detail\x18\x03 \x01(\tR\x06detail\x12\x16\n" +
 	"\x06memory\x18\x04 \x01(\fR\x06memory\x12#\n" +
-	"\x05slots\x18\x05 \x03(\v2\r.amoebot.SlotR\x05slots\"Y\n" +
+	"\x05slots\x18\x05 \x03(\v2\r.amoebot.SlotR\x05slots\x12\x14\n" +
+	"\x05clock\x18\x06 \x01(\x04R\x05clock\"Y\n" +
 	"\tViolation\x12\x14\n" +
 	"\x05check\x18\x01 \x01(\tR\x05check\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +
@@ -1235,7 +1348,7 @@ const file_event_proto_rawDesc = "" +
 	"\x01a\x18\x01 \x01(\x11R\x01a\x12\x15\n" +
 	"\x06port_a\x18\x02 \x01(\rR\x05portA\x12\f\n" +
 	"\x01b\x18\x03 \x01(\x11R\x01b\x12\x15\n" +
-	"\x06port_b\x18\x04 \x01(\rR\x05portB\"\xc3\x01\n" +
+	"\x06port_b\x18\x04 \x01(\rR\x05portB\"\xf3\x01\n" +
 	"\x05Spawn\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x11R\x02id\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12$\n" +
@@ -1243,7 +1356,9 @@ const file_event_proto_rawDesc = "" +
 	"\bexpanded\x18\x04 \x01(\bR\bexpanded\x12\x19\n" +
 	"\btail_dir\x18\x05 \x01(\rR\atailDir\x12\x14\n" +
 	"\x05graph\x18\x06 \x01(\bR\x05graph\x12#\n" +
-	"\x05bonds\x18\a \x03(\v2\r.amoebot.BondR\x05bondsB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
+	"\x05bonds\x18\a \x03(\v2\r.amoebot.BondR\x05bonds\x12\x14\n" +
+	"\x05clock\x18\b \x01(\x04R\x05clock\x12\x18\n" +
+	"\aactions\x18\t \x01(\x04R\aactionsB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
 
 var (
 	file_event_proto_rawDescOnce sync.Once
@@ -1257,56 +1372,62 @@ func file_event_proto_rawDescGZIP() []byte {
 	return file_event_proto_rawDescData
 }
 
-var file_event_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_event_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_event_proto_goTypes = []any{
 	(*Event)(nil),         // 0: amoebot.Event
-	(*Action)(nil),        // 1: amoebot.Action
-	(*Effect)(nil),        // 2: amoebot.Effect
-	(*Commit)(nil),        // 3: amoebot.Commit
-	(*Delivery)(nil),      // 4: amoebot.Delivery
-	(*Fault)(nil),         // 5: amoebot.Fault
-	(*Violation)(nil),     // 6: amoebot.Violation
-	(*Position)(nil),      // 7: amoebot.Position
-	(*Configuration)(nil), // 8: amoebot.Configuration
-	(*Particle)(nil),      // 9: amoebot.Particle
-	(*State)(nil),         // 10: amoebot.State
-	(*Node)(nil),          // 11: amoebot.Node
-	(*Edge)(nil),          // 12: amoebot.Edge
-	(*Spawn)(nil),         // 13: amoebot.Spawn
-	(*Move)(nil),          // 14: amoebot.Move
-	(*Message)(nil),       // 15: amoebot.Message
+	(*Attempt)(nil),       // 1: amoebot.Attempt
+	(*Action)(nil),        // 2: amoebot.Action
+	(*Effect)(nil),        // 3: amoebot.Effect
+	(*Commit)(nil),        // 4: amoebot.Commit
+	(*Delivery)(nil),      // 5: amoebot.Delivery
+	(*Fault)(nil),         // 6: amoebot.Fault
+	(*Violation)(nil),     // 7: amoebot.Violation
+	(*Position)(nil),      // 8: amoebot.Position
+	(*Configuration)(nil), // 9: amoebot.Configuration
+	(*Particle)(nil),      // 10: amoebot.Particle
+	(*State)(nil),         // 11: amoebot.State
+	(*Node)(nil),          // 12: amoebot.Node
+	(*Edge)(nil),          // 13: amoebot.Edge
+	(*Spawn)(nil),         // 14: amoebot.Spawn
+	(*Move)(nil),          // 15: amoebot.Move
 	(*Slot)(nil),          // 16: amoebot.Slot
-	(*Bond)(nil),          // 17: amoebot.Bond
+	(*Message)(nil),       // 17: amoebot.Message
+	(*Bond)(nil),          // 18: amoebot.Bond
 }
 var file_event_proto_depIdxs = []int32{
-	1,  // 0: amoebot.Event.action:type_name -> amoebot.Action
-	1,  // 1: amoebot.Event.proposal:type_name -> amoebot.Action
-	3,  // 2: amoebot.Event.commit:type_name -> amoebot.Commit
-	4,  // 3: amoebot.Event.delivery:type_name -> amoebot.Delivery
-	5,  // 4: amoebot.Event.fault:type_name -> amoebot.Fault
-	6,  // 5: amoebot.Event.violation:type_name -> amoebot.Violation
-	7,  // 6: amoebot.Event.after:type_name -> amoebot.Position
-	2,  // 7: amoebot.Action.effect:type_name -> amoebot.Effect
-	2,  // 8: amoebot.Action.passive_effect:type_name -> amoebot.Effect
-	14, // 9: amoebot.Effect.move:type_name -> amoebot.Move
-	15, // 10: amoebot.Delivery.message:type_name -> amoebot.Message
-	16, // 11: amoebot.Fault.slots:type_name -> amoebot.Slot
-	9,  // 12: amoebot.Configuration.particles:type_name -> amoebot.Particle
-	12, // 13: amoebot.Configuration.edges:type_name -> amoebot.Edge
-	11, // 14: amoebot.Configuration.objects:type_name -> amoebot.Node
-	11, // 15: amoebot.Particle.start:type_name -> amoebot.Node
-	11, // 16: amoebot.Particle.head:type_name -> amoebot.Node
-	11, // 17: amoebot.Particle.tail:type_name -> amoebot.Node
-	10, // 18: amoebot.Particle.state:type_name -> amoebot.State
-	11, // 19: amoebot.Particle.start_tail:type_name -> amoebot.Node
-	9,  // 20: amoebot.Particle.reached:type_name -> amoebot.Particle
-	10, // 21: amoebot.Spawn.state:type_name -> amoebot.State
-	17, // 22: amoebot.Spawn.bonds:type_name -> amoebot.Bond
-	23, // [23:23] is the sub-list for method output_type
-	23, // [23:23] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	2,  // 0: amoebot.Event.action:type_name -> amoebot.Action
+	2,  // 1: amoebot.Event.proposal:type_name -> amoebot.Action
+	4,  // 2: amoebot.Event.commit:type_name -> amoebot.Commit
+	5,  // 3: amoebot.Event.delivery:type_name -> amoebot.Delivery
+	6,  // 4: amoebot.Event.fault:type_name -> amoebot.Fault
+	7,  // 5: amoebot.Event.violation:type_name -> amoebot.Violation
+	8,  // 6: amoebot.Event.after:type_name -> amoebot.Position
+	1,  // 7: amoebot.Event.attempt:type_name -> amoebot.Attempt
+	14, // 8: amoebot.Attempt.view:type_name -> amoebot.Spawn
+	3,  // 9: amoebot.Attempt.effect:type_name -> amoebot.Effect
+	15, // 10: amoebot.Attempt.passive:type_name -> amoebot.Move
+	16, // 11: amoebot.Attempt.patch:type_name -> amoebot.Slot
+	3,  // 12: amoebot.Action.effect:type_name -> amoebot.Effect
+	3,  // 13: amoebot.Action.passive_effect:type_name -> amoebot.Effect
+	15, // 14: amoebot.Effect.move:type_name -> amoebot.Move
+	17, // 15: amoebot.Delivery.message:type_name -> amoebot.Message
+	16, // 16: amoebot.Fault.slots:type_name -> amoebot.Slot
+	10, // 17: amoebot.Configuration.particles:type_name -> amoebot.Particle
+	13, // 18: amoebot.Configuration.edges:type_name -> amoebot.Edge
+	12, // 19: amoebot.Configuration.objects:type_name -> amoebot.Node
+	12, // 20: amoebot.Particle.start:type_name -> amoebot.Node
+	12, // 21: amoebot.Particle.head:type_name -> amoebot.Node
+	12, // 22: amoebot.Particle.tail:type_name -> amoebot.Node
+	11, // 23: amoebot.Particle.state:type_name -> amoebot.State
+	12, // 24: amoebot.Particle.start_tail:type_name -> amoebot.Node
+	10, // 25: amoebot.Particle.reached:type_name -> amoebot.Particle
+	11, // 26: amoebot.Spawn.state:type_name -> amoebot.State
+	18, // 27: amoebot.Spawn.bonds:type_name -> amoebot.Bond
+	28, // [28:28] is the sub-list for method output_type
+	28, // [28:28] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_event_proto_init() }
@@ -1321,7 +1442,7 @@ func file_event_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_event_proto_rawDesc), len(file_event_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   14,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

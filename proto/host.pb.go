@@ -26,9 +26,11 @@ const (
 // Call asks every host of a group for a Presence. So that any two versions can
 // name each other, field 1 here and fields 1 to 3 of Presence never change.
 type Call struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Protocol      uint32                 `protobuf:"varint,1,opt,name=protocol,proto3" json:"protocol,omitempty"`
-	Algorithm     *Algorithm             `protobuf:"bytes,2,opt,name=algorithm,proto3" json:"algorithm,omitempty"`
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Protocol  uint32                 `protobuf:"varint,1,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	Algorithm *Algorithm             `protobuf:"bytes,2,opt,name=algorithm,proto3" json:"algorithm,omitempty"`
+	// A digest of what the algorithm does from each of a few fixed starts.
+	Behaviour     []uint64 `protobuf:"fixed64,3,rep,packed,name=behaviour,proto3" json:"behaviour,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -77,6 +79,13 @@ func (x *Call) GetAlgorithm() *Algorithm {
 	return nil
 }
 
+func (x *Call) GetBehaviour() []uint64 {
+	if x != nil {
+		return x.Behaviour
+	}
+	return nil
+}
+
 // Presence is a host's answer to a Call or an Invitation.
 type Presence struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
@@ -88,7 +97,11 @@ type Presence struct {
 	// Why it cannot take the run; empty if it can.
 	Refusal string `protobuf:"bytes,4,opt,name=refusal,proto3" json:"refusal,omitempty"`
 	// How many particles it has in other runs.
-	Particles     uint64 `protobuf:"varint,5,opt,name=particles,proto3" json:"particles,omitempty"`
+	Particles uint64 `protobuf:"varint,5,opt,name=particles,proto3" json:"particles,omitempty"`
+	// How many runs it has joined so far.
+	Joined uint64 `protobuf:"varint,6,opt,name=joined,proto3" json:"joined,omitempty"`
+	// To an Invitation: it has joined another run since it was chosen, and so not this one.
+	Taken         bool `protobuf:"varint,7,opt,name=taken,proto3" json:"taken,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -158,6 +171,20 @@ func (x *Presence) GetParticles() uint64 {
 	return 0
 }
 
+func (x *Presence) GetJoined() uint64 {
+	if x != nil {
+		return x.Joined
+	}
+	return 0
+}
+
+func (x *Presence) GetTaken() bool {
+	if x != nil {
+		return x.Taken
+	}
+	return false
+}
+
 // Invitation makes a host a process of a run. A second copy changes nothing.
 type Invitation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -179,7 +206,15 @@ type Invitation struct {
 	Lossy       bool     `protobuf:"varint,11,opt,name=lossy,proto3" json:"lossy,omitempty"`
 	Adversaries []string `protobuf:"bytes,12,rep,name=adversaries,proto3" json:"adversaries,omitempty"`
 	// Particles act only in the turns that the coordinator's process gives them.
-	Steered       bool `protobuf:"varint,13,opt,name=steered,proto3" json:"steered,omitempty"`
+	Steered bool `protobuf:"varint,13,opt,name=steered,proto3" json:"steered,omitempty"`
+	// How many hosts the run has had before a recovery. In subjects, these count on from there.
+	FormerHosts uint32 `protobuf:"varint,14,opt,name=former_hosts,json=formerHosts,proto3" json:"former_hosts,omitempty"`
+	// How many particles this host gets.
+	Particles uint64 `protobuf:"varint,15,opt,name=particles,proto3" json:"particles,omitempty"`
+	// The joined of the Presence for which the host was chosen.
+	Joined uint64 `protobuf:"varint,16,opt,name=joined,proto3" json:"joined,omitempty"`
+	// Log an Attempt for every call of the algorithm.
+	Audited       bool `protobuf:"varint,17,opt,name=audited,proto3" json:"audited,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -305,6 +340,34 @@ func (x *Invitation) GetSteered() bool {
 	return false
 }
 
+func (x *Invitation) GetFormerHosts() uint32 {
+	if x != nil {
+		return x.FormerHosts
+	}
+	return 0
+}
+
+func (x *Invitation) GetParticles() uint64 {
+	if x != nil {
+		return x.Particles
+	}
+	return 0
+}
+
+func (x *Invitation) GetJoined() uint64 {
+	if x != nil {
+		return x.Joined
+	}
+	return 0
+}
+
+func (x *Invitation) GetAudited() bool {
+	if x != nil {
+		return x.Audited
+	}
+	return false
+}
+
 // Setup is a host's part of the start. Several of them, one after another, decode as one.
 type Setup struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -313,7 +376,7 @@ type Setup struct {
 	Spawns []*Spawn `protobuf:"bytes,2,rep,name=spawns,proto3" json:"spawns,omitempty"`
 	// For adversaries alone: x and y of the head, then of the tail, of each particle at the start.
 	Start []int32 `protobuf:"zigzag32,3,rep,packed,name=start,proto3" json:"start,omitempty"`
-	// Of the hosts, in order.
+	// Unused: only the coordinator knows the hosts by name.
 	Names         []string `protobuf:"bytes,4,rep,name=names,proto3" json:"names,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -382,16 +445,19 @@ var File_host_proto protoreflect.FileDescriptor
 const file_host_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"host.proto\x12\aamoebot\x1a\x0falgorithm.proto\x1a\vevent.proto\"T\n" +
+	"host.proto\x12\aamoebot\x1a\x0falgorithm.proto\x1a\vevent.proto\"r\n" +
 	"\x04Call\x12\x1a\n" +
 	"\bprotocol\x18\x01 \x01(\rR\bprotocol\x120\n" +
-	"\talgorithm\x18\x02 \x01(\v2\x12.amoebot.AlgorithmR\talgorithm\"\x82\x01\n" +
+	"\talgorithm\x18\x02 \x01(\v2\x12.amoebot.AlgorithmR\talgorithm\x12\x1c\n" +
+	"\tbehaviour\x18\x03 \x03(\x06R\tbehaviour\"\xb0\x01\n" +
 	"\bPresence\x12\x1a\n" +
 	"\bprotocol\x18\x01 \x01(\rR\bprotocol\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x18\n" +
 	"\arefusal\x18\x04 \x01(\tR\arefusal\x12\x1c\n" +
-	"\tparticles\x18\x05 \x01(\x04R\tparticles\"\xda\x02\n" +
+	"\tparticles\x18\x05 \x01(\x04R\tparticles\x12\x16\n" +
+	"\x06joined\x18\x06 \x01(\x04R\x06joined\x12\x14\n" +
+	"\x05taken\x18\a \x01(\bR\x05taken\"\xcd\x03\n" +
 	"\n" +
 	"Invitation\x12!\n" +
 	"\x04call\x18\x01 \x01(\v2\r.amoebot.CallR\x04call\x12\x10\n" +
@@ -410,7 +476,11 @@ const file_host_proto_rawDesc = "" +
 	"setupBytes\x12\x14\n" +
 	"\x05lossy\x18\v \x01(\bR\x05lossy\x12 \n" +
 	"\vadversaries\x18\f \x03(\tR\vadversaries\x12\x18\n" +
-	"\asteered\x18\r \x01(\bR\asteered\"t\n" +
+	"\asteered\x18\r \x01(\bR\asteered\x12!\n" +
+	"\fformer_hosts\x18\x0e \x01(\rR\vformerHosts\x12\x1c\n" +
+	"\tparticles\x18\x0f \x01(\x04R\tparticles\x12\x16\n" +
+	"\x06joined\x18\x10 \x01(\x04R\x06joined\x12\x18\n" +
+	"\aaudited\x18\x11 \x01(\bR\aaudited\"t\n" +
 	"\x05Setup\x12\x17\n" +
 	"\ahost_of\x18\x01 \x03(\rR\x06hostOf\x12&\n" +
 	"\x06spawns\x18\x02 \x03(\v2\x0e.amoebot.SpawnR\x06spawns\x12\x14\n" +

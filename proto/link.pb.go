@@ -28,7 +28,7 @@ type Packet struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The sender: 0 is the coordinator's process, and hosts count from 1.
 	From uint32 `protobuf:"varint,1,opt,name=from,proto3" json:"from,omitempty"`
-	// Counts from 1 for each sender and receiver; 0 in an acknowledgement or a farewell.
+	// Counts from 1 for each sender and receiver; 0 in an acknowledgement, a heartbeat or a farewell.
 	Seq uint64 `protobuf:"varint,2,opt,name=seq,proto3" json:"seq,omitempty"`
 	// An acknowledgement: every packet up to ack has arrived, and those in the
 	// ranges of missing (first, last, first, last, …) are needed again.
@@ -59,7 +59,14 @@ type Packet struct {
 	// In place of a message: the particle `to` is activated.
 	Activation bool `protobuf:"varint,17,opt,name=activation,proto3" json:"activation,omitempty"`
 	// With activation: it is one that an adversary, or a replay, has chosen.
-	Turn          *Turn `protobuf:"bytes,18,opt,name=turn,proto3" json:"turn,omitempty"`
+	Turn *Turn `protobuf:"bytes,18,opt,name=turn,proto3" json:"turn,omitempty"`
+	// A sign of life, which no adversary drops. With answer, the receiver owes one in return.
+	Heartbeat bool `protobuf:"varint,19,opt,name=heartbeat,proto3" json:"heartbeat,omitempty"`
+	Answer    bool `protobuf:"varint,20,opt,name=answer,proto3" json:"answer,omitempty"`
+	// With a heartbeat or a farewell: the processes that have long owed the sender a word.
+	Unheard []uint32 `protobuf:"varint,21,rep,packed,name=unheard,proto3" json:"unheard,omitempty"`
+	// With farewell: the reason would end the run on other hosts too.
+	Fatal         bool `protobuf:"varint,22,opt,name=fatal,proto3" json:"fatal,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -220,6 +227,34 @@ func (x *Packet) GetTurn() *Turn {
 	return nil
 }
 
+func (x *Packet) GetHeartbeat() bool {
+	if x != nil {
+		return x.Heartbeat
+	}
+	return false
+}
+
+func (x *Packet) GetAnswer() bool {
+	if x != nil {
+		return x.Answer
+	}
+	return false
+}
+
+func (x *Packet) GetUnheard() []uint32 {
+	if x != nil {
+		return x.Unheard
+	}
+	return nil
+}
+
+func (x *Packet) GetFatal() bool {
+	if x != nil {
+		return x.Fatal
+	}
+	return false
+}
+
 // Turn is a particle's next step in a run that is steered.
 type Turn struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -359,8 +394,10 @@ func (x *Report) GetActivations() uint64 {
 // Start gives the hosts one clock.
 type Start struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The start of the run in Unix nanoseconds, by the coordinator's clock.
-	Began         int64 `protobuf:"varint,1,opt,name=began,proto3" json:"began,omitempty"`
+	// When these hosts start, in Unix nanoseconds by the coordinator's clock.
+	Began int64 `protobuf:"varint,1,opt,name=began,proto3" json:"began,omitempty"`
+	// After a recovery, the nanoseconds for which the run had lasted by then.
+	Elapsed       int64 `protobuf:"varint,2,opt,name=elapsed,proto3" json:"elapsed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -402,12 +439,19 @@ func (x *Start) GetBegan() int64 {
 	return 0
 }
 
+func (x *Start) GetElapsed() int64 {
+	if x != nil {
+		return x.Elapsed
+	}
+	return 0
+}
+
 var File_link_proto protoreflect.FileDescriptor
 
 const file_link_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"link.proto\x12\aamoebot\x1a\vevent.proto\"\xd6\x03\n" +
+	"link.proto\x12\aamoebot\x1a\vevent.proto\"\xbc\x04\n" +
 	"\x06Packet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\x10\n" +
 	"\x03seq\x18\x02 \x01(\x04R\x03seq\x12\x10\n" +
@@ -429,7 +473,11 @@ const file_link_proto_rawDesc = "" +
 	"\n" +
 	"activation\x18\x11 \x01(\bR\n" +
 	"activation\x12!\n" +
-	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\"X\n" +
+	"\x04turn\x18\x12 \x01(\v2\r.amoebot.TurnR\x04turn\x12\x1c\n" +
+	"\theartbeat\x18\x13 \x01(\bR\theartbeat\x12\x16\n" +
+	"\x06answer\x18\x14 \x01(\bR\x06answer\x12\x18\n" +
+	"\aunheard\x18\x15 \x03(\rR\aunheard\x12\x14\n" +
+	"\x05fatal\x18\x16 \x01(\bR\x05fatal\"X\n" +
 	"\x04Turn\x12\x14\n" +
 	"\x05coins\x18\x01 \x01(\x04R\x05coins\x12\x14\n" +
 	"\x05draws\x18\x03 \x03(\x04R\x05draws\x12$\n" +
@@ -438,9 +486,10 @@ const file_link_proto_rawDesc = "" +
 	"\x04sent\x18\x01 \x03(\x04R\x04sent\x12\x1a\n" +
 	"\breceived\x18\x02 \x03(\x04R\breceived\x12\x16\n" +
 	"\x06events\x18\x03 \x01(\x04R\x06events\x12 \n" +
-	"\vactivations\x18\x04 \x01(\x04R\vactivations\"\x1d\n" +
+	"\vactivations\x18\x04 \x01(\x04R\vactivations\"7\n" +
 	"\x05Start\x12\x14\n" +
-	"\x05began\x18\x01 \x01(\x03R\x05beganB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
+	"\x05began\x18\x01 \x01(\x03R\x05began\x12\x18\n" +
+	"\aelapsed\x18\x02 \x01(\x03R\aelapsedB)Z'github.com/amoebot-emu/amoebot/proto;pbb\x06proto3"
 
 var (
 	file_link_proto_rawDescOnce sync.Once
