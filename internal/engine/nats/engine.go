@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/amoebot-emu/amoebot/internal/engine"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/behaviour"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -71,6 +72,9 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 	if err := checkTerms(terms); err != nil {
 		return out, err
 	}
+	if options.Hosts > 0 && options.Launch == nil { // those that it launches are this very program
+		terms.Call.Behaviour = behaviour.Of(ctx, w.Program)
+	}
 	server, err := open(options)
 	if err != nil {
 		return out, err
@@ -81,7 +85,7 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 		return out, err
 	}
 	defer conn.Close()
-	h := newHub(server, conn, newPlan(terms), job, options.Meter)
+	h := newHub(conn, newPlan(terms), job, options.Meter)
 	options.Meter.Started.Add(1)
 	defer options.Meter.add(w.N(), h.hosts)()
 	if options.Hosts == 0 {
@@ -127,7 +131,7 @@ func (h *hub) runHere(ctx context.Context, server *link.Server) (out engine.Outc
 	w := h.job.Observer.World
 	h.hostOf = Place(w, 1)
 	here := new(host)
-	here.populate(ctx, h.plan, link.New(server, conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
+	here.populate(ctx, h.plan, link.New(conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
 	defer here.stop()
 	defer here.link.Close()
 	defer h.link.Close()
@@ -168,7 +172,7 @@ func (h *hub) runOnHosts(ctx context.Context, r *recruiter) (out engine.Outcome,
 	if err := h.listen(); err != nil {
 		return out, err
 	}
-	defer h.link.Leave("the run is over")
+	defer h.link.Leave(errors.New("the run is over"), false)
 	defer r.invite(ctx, h.link, hosts, setups)()
 	return h.observe(ctx)
 }

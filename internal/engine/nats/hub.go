@@ -5,8 +5,6 @@ import (
 	"slices"
 	"time"
 
-	natsgo "github.com/nats-io/nats.go"
-
 	"github.com/amoebot-emu/amoebot/coordinator"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/engine"
@@ -19,7 +17,7 @@ import (
 // observer on that of Run, so neither waits for the other.
 type hub struct {
 	process
-	conn   *natsgo.Conn
+	conn   *link.Conn
 	job    *engine.Job
 	meter  *Meter
 	outbox outbox
@@ -35,13 +33,13 @@ type hub struct {
 	elapsed     time.Duration
 }
 
-func newHub(s *link.Server, conn *natsgo.Conn, p *plan, job *engine.Job, meter *Meter) *hub {
+func newHub(conn *link.Conn, p *plan, job *engine.Job, meter *Meter) *hub {
 	w := job.Observer.World
 	h := &hub{
 		conn: conn, job: job, meter: meter, news: make(chan struct{}, 1), failed: newFailure(), coordinator: coordinator.New(w.Configuration()),
 		census: make(coordinator.Census, p.hosts+1), incoming: make([][]byte, p.hosts+1), arrivals: make([]uint64, p.hosts+1),
 	}
-	h.init(p, w.Program, link.New(s, conn, p.linkConfig(0, h.deliver, h.failed)))
+	h.init(p, w.Program, link.New(conn, p.linkConfig(0, h.deliver, h.failed)))
 	h.outbox.process = &h.process
 	return h
 }

@@ -4,8 +4,6 @@ import (
 	"log/slog"
 	"sync/atomic"
 
-	natsgo "github.com/nats-io/nats.go"
-
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 )
 
@@ -17,7 +15,7 @@ type Meter struct {
 	// Runs, Particles and Hosts are of the runs under way.
 	Runs, Particles, Hosts atomic.Int64
 
-	conn atomic.Pointer[natsgo.Conn]
+	conn atomic.Pointer[link.Conn]
 }
 
 // Connected reports whether the process has a connection to its server now.
@@ -26,7 +24,7 @@ func (m *Meter) Connected() bool {
 	return conn != nil && conn.IsConnected()
 }
 
-func (m *Meter) connect(s *link.Server, log *slog.Logger, name string) (*natsgo.Conn, error) {
+func (m *Meter) connect(s *link.Server, log *slog.Logger, name string) (*link.Conn, error) {
 	s.Log, s.Counters = log, &m.Counters
 	conn, err := s.Connect(name)
 	m.conn.Store(conn)

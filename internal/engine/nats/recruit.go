@@ -25,7 +25,7 @@ const callEvery = 100 * time.Millisecond
 type recruiter struct {
 	Options
 	server *link.Server
-	conn   *natsgo.Conn
+	conn   *link.Conn
 	terms  *pb.Invitation
 	failed failure
 }

@@ -12,6 +12,7 @@ import (
 	natsgo "github.com/nats-io/nats.go"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/behaviour"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -32,11 +33,12 @@ type Service struct {
 
 type service struct {
 	Service
-	ctx    context.Context
-	id     string
-	server *link.Server
-	conn   *natsgo.Conn
-	stays  sync.WaitGroup
+	ctx     context.Context
+	id      string
+	server  *link.Server
+	conn    *link.Conn
+	stays   sync.WaitGroup
+	matcher behaviour.Matcher
 
 	mu     sync.Mutex
 	guests map[guestKey]bool
@@ -105,7 +107,7 @@ func (s *service) program(call *pb.Call) (*action.Program, error) {
 	if call.GetProtocol() != Protocol {
 		return nil, fmt.Errorf("it speaks protocol version %d, and the run version %d", Protocol, call.GetProtocol())
 	}
-	return action.Find(s.Programs, call.Algorithm)
+	return s.matcher.Find(s.Programs, call.Algorithm, call.Behaviour)
 }
 
 func (s *service) called(m *natsgo.Msg) {
@@ -142,7 +144,7 @@ func (s *service) admit(v *pb.Invitation, program *action.Program) error {
 		return nil
 	}
 	g := &guest{plan: newPlan(v), terms: v, program: program, failed: newFailure(), setups: make(chan []byte, 1)}
-	g.link = link.New(s.server, s.conn, g.linkConfig(int(v.Self), g.deliver, g.failed))
+	g.link = link.New(s.conn, g.linkConfig(int(v.Self), g.deliver, g.failed))
 	if err := g.link.Start(); err != nil {
 		return err
 	}
@@ -168,6 +170,6 @@ func (s *service) keep(g *guest) {
 		return
 	}
 	err = g.explain(err)
-	g.link.Leave(err.Error())
+	g.link.Leave(err, false)
 	s.Log.Warn("run is forgotten", "run", g.run, "cause", err)
 }

@@ -106,12 +106,20 @@ func parseURL(text string) (*url.URL, error) {
 	return u, nil
 }
 
+// WithoutURLLogin returns a without the logins in its URLs, which the client would prefer to any other.
+func (a Access) WithoutURLLogin() Access {
+	if checkURLs(a.URL) == nil && strings.Contains(a.URL, "@") { // else Check has the words
+		a.URL = withoutSecrets(a.URL)
+	}
+	return a
+}
+
 // withoutSecrets returns a checked list of URLs without their user names and passwords.
 func withoutSecrets(list string) string {
 	var shown []string
 	for item := range strings.SplitSeq(list, ",") {
 		if u, err := parseURL(item); err == nil {
-			shown = append(shown, u.Scheme+"://"+u.Host)
+			shown = append(shown, u.Scheme+"://"+u.Host+u.Path)
 		}
 	}
 	return strings.Join(shown, ",")

@@ -45,12 +45,7 @@ func NewBroker(c BrokerConfig) (b *Broker, err error) {
 	if err := cmp.Or(c.Check(), c.checkFlags()); err != nil {
 		return nil, err
 	}
-	o := &server.Options{ServerName: c.Name}
-	if c.Password != "" {
-		o.Username, o.Password = c.User, c.Password
-	} else {
-		o.Authorization = c.Token + c.User
-	}
+	o := &server.Options{ServerName: c.Name, Username: c.User, Password: c.Password, Authorization: c.Token}
 	b = &Broker{options: o, secrets: []string{o.Password, o.Authorization, c.RoutePassword}}
 	if o.Host, o.Port, err = splitAddress("--listen", c.Listen); err != nil {
 		return nil, err
@@ -74,6 +69,8 @@ func (c BrokerConfig) checkFlags() error {
 	switch {
 	case strings.ContainsFunc(c.Name, func(r rune) bool { return r <= ' ' }):
 		return errors.New("a broker's --name cannot have spaces")
+	case c.User != "" && c.Password == "":
+		return errors.New("a broker's --user or NATS_USER needs a --password, since a name is no secret; or else give a --token")
 	case c.Cluster == "" && len(c.Routes) > 0:
 		return errors.New("--routes needs --cluster ADDRESS")
 	case c.Cert == "" && (c.CA != "" || c.Verify):

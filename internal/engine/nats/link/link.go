@@ -22,13 +22,16 @@ import (
 // Config is one process's end of a run.
 type Config struct {
 	Run string
-	// Key is the run's NewKey.
+	// Key is the run's NewKey, plus Former.
 	Key       uint32
 	Self      int
 	Processes int
+	// Former is how many hosts the run has had before these. See Address.
+	Former int
 	// Patience is how long another process may be silent before Fail gets a *Lost.
 	Patience time.Duration
-	// Lossy makes the link look for losses more often.
+	// Lossy says that Disturb will be called. The link then looks for losses more
+	// often, and takes none for a sign that a process has gone.
 	Lossy bool
 	// Deliver receives each packet once, in its sender's order, from one goroutine.
 	// It may keep the packet's bytes but not the packet, and must not block.
@@ -49,8 +52,7 @@ type Link struct {
 	// Part is how many bytes of a log or a setup fit in a packet.
 	Part int
 
-	server        *Server
-	conn          *nats.Conn
+	conn          *Conn
 	subscriptions []*nats.Subscription
 	began         time.Time
 	kick          chan struct{}
@@ -65,11 +67,10 @@ type Link struct {
 
 	in        sync.Mutex
 	receivers []resend.Receiver[[]byte]
-	heard     []bool // since watch last looked
+	peers     []peer
 	packet    pb.Packet
 	ordered   [][]byte
 	ackSoon   atomic.Bool
-	beatSoon  atomic.Bool
 }
 
 // parcel is an encoded packet with its subject.
@@ -78,13 +79,13 @@ type parcel struct {
 	data    []byte
 }
 
-// New returns a link on a connection to s, which other links may share. Nothing
+// New returns a link on a connection that other links may share. Nothing
 // is sent or delivered before Start.
-func New(s *Server, conn *nats.Conn, c Config) *Link {
+func New(conn *Conn, c Config) *Link {
 	l := &Link{
-		Config: c, Counters: s.Counters, server: s, conn: conn, began: time.Now(), kick: make(chan struct{}, 1), done: make(chan struct{}),
+		Config: c, Counters: conn.server.Counters, conn: conn, began: time.Now(), kick: make(chan struct{}, 1), done: make(chan struct{}),
 		senders: make([]resend.Sender[parcel], c.Processes), receivers: make([]resend.Receiver[[]byte], c.Processes),
-		heard: make([]bool, c.Processes),
+		peers: make([]peer, c.Processes),
 	}
 	const envelope = 64
 	l.Part = int(min(max(conn.MaxPayload()-envelope, envelope), 64<<10))
@@ -100,10 +101,28 @@ func New(s *Server, conn *nats.Conn, c Config) *Link {
 	return l
 }
 
-// Start begins to deliver and to send. What comes before the server knows of the
-// subscription is a loss like any other.
+// Address returns a process's number in subjects. No two hosts of a run ever have the
+// same, so one that was given up gets nothing more, and cannot hold the server up.
+func (l *Link) Address(process int) int {
+	if process == 0 {
+		return 0
+	}
+	return l.Former + process
+}
+
+// Start begins to deliver and to send, unless the server denies that. What comes
+// before other servers know of the subscription is a loss like any other.
 func (l *Link) Start() error {
-	if err := l.subscribe(subject.Inbox(l.Run, l.Self), l.receive); err != nil {
+	// A server grants a wildcard of which it denies a part, and withholds that part in silence.
+	for _, part := range subject.InboxParts(l.Run, l.Address(l.Self)) {
+		if err := l.conn.try(part); err != nil {
+			return err
+		}
+	}
+	// If this is denied, so is a farewell, and only the caller can tell anyone.
+	first := l.unnumbered(0, &pb.Packet{Heartbeat: true})
+	_ = l.conn.Publish(first.subject, first.data) // more will follow
+	if err := l.subscribe(subject.Inbox(l.Run, l.Address(l.Self)), l.receive); err != nil {
 		return err
 	}
 	l.workers.Go(l.write)
@@ -119,13 +138,13 @@ func (l *Link) Answer(subject string, data []byte) error {
 func (l *Link) subscribe(subject string, handle nats.MsgHandler) error {
 	s, err := l.conn.Subscribe(subject, handle)
 	if err != nil {
-		return fmt.Errorf("cannot subscribe on %v: %w", l.server, err)
+		return err
 	}
 	l.subscriptions = append(l.subscriptions, s)
 	return nil
 }
 
-// Disturb has copies say how many times each packet goes out from now on.
+// Disturb has copies say how many times each packet goes out from now on, but for heartbeats and farewells.
 func (l *Link) Disturb(copies func(packet []byte) int) { l.copies.Store(&copies) }
 
 // Close ends the link. A delivery under way may still finish.
@@ -177,13 +196,17 @@ func (l *Link) keep(subject []byte) string {
 }
 
 // Tell is Send for a packet about the run itself.
-func (l *Link) Tell(to int, p *pb.Packet) { l.Send(to, []byte(subject.Link(l.Run, to, l.Self)), p) }
+func (l *Link) Tell(to int, p *pb.Packet) { l.Send(to, []byte(l.subjectFor(to)), p) }
+
+func (l *Link) subjectFor(to int) string {
+	return subject.Link(l.Run, l.Address(to), l.Address(l.Self))
+}
 
 // unnumbered encodes a packet that is not resent.
 func (l *Link) unnumbered(to int, p *pb.Packet) parcel {
 	p.From, p.Key = uint32(l.Self), l.Key+uint32(to)
 	data, _ := p.MarshalVT() // it fails for no value
-	return parcel{subject.Link(l.Run, to, l.Self), data}
+	return parcel{l.subjectFor(to), data}
 }
 
 func (l *Link) wake() {
@@ -218,13 +241,15 @@ func (l *Link) write() {
 			due = l.senders[to].Due(due, now)
 		}
 		l.out.Unlock()
-		l.publish(due)
+		l.publish(due, l.copies.Load())
 		clear(due)
+		if ticked {
+			l.publish(l.heartbeats(), nil)
+		}
 	}
 }
 
-func (l *Link) publish(due []parcel) {
-	copies := l.copies.Load()
+func (l *Link) publish(due []parcel, copies *func([]byte) int) {
 	for _, p := range due {
 		n := 1
 		if copies != nil {
@@ -233,69 +258,9 @@ func (l *Link) publish(due []parcel) {
 		for range n {
 			// Any other failure is a loss, which a later copy makes good.
 			if err := l.conn.Publish(p.subject, p.data); err != nil && errors.Is(err, nats.ErrMaxPayload) {
-				l.Fail(fmt.Errorf("a packet of %d bytes is over the max_payload of %v", len(p.data), l.server))
+				l.Fail(fmt.Errorf("a packet of %d bytes is over the max_payload of %v", len(p.data), l.conn.server))
 			}
 		}
 	}
 	l.Sent.Add(uint64(len(due)))
-}
-
-// acknowledgements appends those that are due. They double as heartbeats.
-func (l *Link) acknowledgements(out []parcel) []parcel {
-	beat := l.beatSoon.Swap(false)
-	l.in.Lock()
-	defer l.in.Unlock()
-	for from := range l.receivers {
-		if ack, missing, due := l.receivers[from].Ack(); due || beat && l.watches(from) {
-			// A range takes at most 20 bytes, and those left out are asked for later.
-			missing = missing[:min(len(missing), 2*(l.Part/20))]
-			out = append(out, l.unnumbered(from, &pb.Packet{Ack: ack, Missing: missing}))
-		}
-	}
-	return out
-}
-
-func (l *Link) decode(data []byte) bool {
-	l.packet = pb.Packet{}
-	return l.packet.UnmarshalVTUnsafe(data) == nil && l.packet.Key == l.Key+uint32(l.Self) && l.packet.From < uint32(l.Processes)
-}
-
-func (l *Link) receive(m *nats.Msg) {
-	p := &l.packet
-	if !l.decode(m.Data) {
-		l.Malformed.Add(1)
-		return
-	}
-	if p.Seq == 0 {
-		l.receiveUnnumbered(p)
-		return
-	}
-	var urgent bool
-	l.in.Lock()
-	l.heard[p.From] = true
-	l.ordered, urgent = l.receivers[p.From].Take(l.ordered[:0], p.Seq, m.Data)
-	l.in.Unlock()
-	if urgent {
-		l.ackSoon.Store(true)
-		l.wake()
-	}
-	for i, data := range l.ordered {
-		if i == 0 || l.decode(data) {
-			l.Deliver(p)
-		}
-	}
-}
-
-func (l *Link) receiveUnnumbered(p *pb.Packet) {
-	if p.Farewell != "" {
-		l.Fail(&Lost{Processes: []int{int(p.From)}, Farewell: p.Farewell})
-		return
-	}
-	l.in.Lock()
-	l.heard[p.From] = true
-	l.in.Unlock()
-	l.out.Lock()
-	l.senders[p.From].Ack(p.Ack, p.Missing, time.Since(l.began))
-	l.out.Unlock()
-	l.wake()
 }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nats.go"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -27,7 +26,7 @@ func serverWith(t *testing.T, o server.Options) string {
 	return s.ClientURL()
 }
 
-func dial(t *testing.T, a Access) (*Server, *nats.Conn, error) {
+func dial(t *testing.T, a Access) (*Server, *Conn, error) {
 	s, err := Open(a)
 	require.NoError(t, err)
 	conn, err := s.Connect("test")
@@ -44,12 +43,12 @@ type end struct {
 	failed chan error
 }
 
-func newEnd(t *testing.T, url string, self int, patience time.Duration) *end {
-	s, conn, err := dial(t, Access{URL: url})
+func newEnd(t *testing.T, url string, self int, patience time.Duration, lossy bool) *end {
+	_, conn, err := dial(t, Access{URL: url})
 	require.NoError(t, err)
 	e := &end{got: make(chan uint64), failed: make(chan error, 1000)}
-	e.Link = New(s, conn, Config{
-		Run: "r", Key: 7, Self: self, Processes: 2, Patience: patience, Lossy: true,
+	e.Link = New(conn, Config{
+		Run: "r", Key: 7, Self: self, Processes: 2, Patience: patience, Lossy: lossy,
 		Deliver: func(p *pb.Packet) { e.got <- p.Observed }, Fail: func(err error) { e.failed <- err },
 	})
 	require.NoError(t, e.Start())
@@ -60,7 +59,7 @@ func newEnd(t *testing.T, url string, self int, patience time.Duration) *end {
 
 func pair(t *testing.T, o server.Options, patience time.Duration) (hub, host *end) {
 	url := serverWith(t, o)
-	return newEnd(t, url, 0, patience), newEnd(t, url, 1, patience)
+	return newEnd(t, url, 0, patience, false), newEnd(t, url, 1, patience, false)
 }
 
 func (e *end) tell(first, last uint64) {
@@ -140,7 +139,22 @@ func TestHeartbeatsKeepAnIdleLinkAndSilenceEndsIt(t *testing.T) {
 	time.Sleep(time.Second)
 	require.Empty(t, hub.failed)
 	require.Empty(t, host.failed)
-	host.Disturb(func([]byte) int { return 0 })
+	host.conn.Close()
+	assert.EqualError(t, next(t, hub.failed), "no answer from host 1 for 500ms")
+}
+
+func TestInjectedLossIsNeverTakenForDeath(t *testing.T) {
+	t.Parallel()
+	url := serverWith(t, server.Options{})
+	hub, host := newEnd(t, url, 0, 500*time.Millisecond, true), newEnd(t, url, 1, 500*time.Millisecond, true)
+	for _, e := range []*end{hub, host} {
+		e.Disturb(func([]byte) int { return 0 })
+		e.tell(1, 1)
+	}
+	time.Sleep(time.Second) // twice the patience
+	require.Empty(t, hub.failed)
+	require.Empty(t, host.failed)
+	host.conn.Close()
 	assert.EqualError(t, next(t, hub.failed), "no answer from host 1 for 500ms")
 }
 
@@ -153,7 +167,7 @@ func TestAStuckStreamFailsDespiteHeartbeats(t *testing.T) {
 
 func TestAFarewellGivesItsReason(t *testing.T) {
 	hub, host := pair(t, server.Options{}, time.Minute)
-	host.Leave("it is late")
+	host.Leave(errors.New("it is late"), false)
 	lost, ok := errors.AsType[*Lost](next(t, hub.failed))
 	require.True(t, ok)
 	assert.EqualError(t, lost, "host 1 has left the run: it is late")

@@ -3,7 +3,6 @@ package link
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"strings"
 	"time"
 
@@ -16,7 +15,7 @@ import (
 
 const (
 	// tailBuffer is how many messages a tail may fall behind. It then loses some,
-	// since a listener must not slow a run.
+	// since a listener should not slow a run.
 	tailBuffer = 1 << 18
 	// maxStreams bounds what a tail remembers of the runs that it has seen.
 	maxStreams = 1 << 14
@@ -27,8 +26,7 @@ type Tail struct {
 	// Malformed counts what came on a run's subjects and was no packet with a message.
 	Malformed uint64
 
-	server        *Server
-	conn          *nats.Conn
+	conn          *Conn
 	subscriptions []*nats.Subscription
 	messages      chan *nats.Msg
 	streams       map[stream]*window
@@ -42,8 +40,8 @@ type Passing struct {
 
 // stream is the packets from one process to another.
 type stream struct {
-	run, to string
-	from    uint32
+	run, to   string
+	from, key uint32 // a recovery begins new streams, under another key
 }
 
 // window remembers which of a stream's latest packets have passed. No older one is ever resent.
@@ -76,15 +74,14 @@ func Listen(s *Server, run string) (*Tail, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Tail{server: s, conn: conn, messages: make(chan *nats.Msg, tailBuffer), streams: map[stream]*window{}}
+	t := &Tail{conn: conn, messages: make(chan *nats.Msg, tailBuffer), streams: map[stream]*window{}}
 	for _, kind := range []string{"bond", "move"} {
-		sub, failed := conn.ChanSubscribe("amoebot."+cmp.Or(run, "*")+"."+kind+".>", t.messages)
-		t.subscriptions, err = append(t.subscriptions, sub), cmp.Or(err, failed)
-	}
-	// A server refuses a subscription by an error of its own, before it answers the flush.
-	if err := cmp.Or(err, conn.Flush(), conn.LastError()); err != nil {
-		conn.Close()
-		return nil, fmt.Errorf("cannot subscribe on %v: %w", s, err)
+		sub, err := conn.ChanSubscribe("amoebot."+cmp.Or(run, "*")+"."+kind+".>", t.messages)
+		if err != nil {
+			conn.Close()
+			return nil, err
+		}
+		t.subscriptions = append(t.subscriptions, sub)
 	}
 	return t, nil
 }
@@ -97,6 +94,9 @@ func (t *Tail) Idle() bool { return len(t.messages) == 0 }
 
 // Connected reports whether the server is within reach. A tail reconnects by itself.
 func (t *Tail) Connected() bool { return t.conn.IsConnected() }
+
+// Gaps returns how often the tail has had to connect again. Nobody counts what it missed meanwhile.
+func (t *Tail) Gaps() uint64 { return t.conn.Stats().Reconnects }
 
 // Lost returns how many messages have been lost because the tail fell behind.
 func (t *Tail) Lost() (n int) {
@@ -122,7 +122,7 @@ func (t *Tail) Next(ctx context.Context) (*Passing, error) {
 	case <-quiet:
 	}
 	if t.conn.IsClosed() {
-		return nil, fmt.Errorf("%v has closed the connection: %w", t.server, cmp.Or(t.conn.LastError(), nats.ErrConnectionClosed))
+		return nil, t.conn.closure(t.conn.LastError())
 	}
 	return nil, nil
 }
@@ -135,7 +135,7 @@ func (t *Tail) open(m *nats.Msg) *Passing {
 		return nil
 	}
 	p.Run = tokens[1]
-	key := stream{p.Run, tokens[3], p.Packet.From}
+	key := stream{p.Run, tokens[3], p.Packet.From, p.Packet.Key}
 	if t.streams[key] == nil {
 		if len(t.streams) == maxStreams {
 			clear(t.streams)

@@ -8,7 +8,8 @@
 //	amoebot.hosts.call.<group>                    a run's request for hosts
 //	amoebot.hosts.join.<id>                       its invitation to one of them
 //
-// <host> is the receiving process: 0 for the coordinator's, and hosts from 1.
+// <host> is the receiving process: 0 for the coordinator's, and hosts from 1. After
+// a recovery the hosts have new numbers, which count on from the last.
 package subject
 
 import (
@@ -44,6 +45,14 @@ func Link(run string, host, from int) string {
 
 // Inbox returns the wildcard for all that host receives.
 func Inbox(run string, host int) string { return string(start(nil, run, ".*.", host)) + ">" }
+
+// InboxParts returns a wildcard for each kind of subject in the Inbox.
+func InboxParts(run string, host int) (parts []string) {
+	for _, kind := range []string{".bond.", ".move.", ".wake.", ".link."} {
+		parts = append(parts, string(start(nil, run, kind, host))+">")
+	}
+	return parts
+}
 
 // Describe returns the subject on which a run answers with its pb.Algorithm.
 func Describe(run string) string { return "amoebot." + run + ".describe" }

@@ -1,13 +1,8 @@
 package link
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"log/slog"
-	"net/url"
 	"sync/atomic"
-	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
@@ -76,43 +71,4 @@ func (s *Server) String() string {
 		return "the embedded NATS server"
 	}
 	return "the NATS server at " + withoutSecrets(s.access.URL)
-}
-
-// ErrRefused marks a failure to connect that trying again will not cure.
-var ErrRefused = errors.New("refused the connection")
-
-// Connect opens a connection that reconnects for ever.
-func (s *Server) Connect(name string) (*nats.Conn, error) {
-	options := []nats.Option{
-		nats.Name(name), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
-		nats.ReconnectWait(100 * time.Millisecond), nats.ReconnectJitter(100*time.Millisecond, 100*time.Millisecond),
-		// The link resends what is lost, so the client need not buffer.
-		nats.ReconnectBufSize(-1), nats.SkipSubjectValidation(), nats.NoCallbacksAfterClientClose(),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { s.Log.Warn("trouble with NATS", "cause", err) }),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { s.Log.Warn("lost the NATS server", "cause", err) }),
-		nats.ReconnectHandler(func(c *nats.Conn) {
-			s.Counters.Reconnects.Add(1)
-			s.Log.Warn("reconnected", "server", withoutSecrets(c.ConnectedUrl()))
-		}),
-	}
-	if s.embedded != nil {
-		options = append(options, nats.InProcessServer(s.embedded), nats.FlusherTimeout(0))
-	} else {
-		// By default a cut cable shows only after minutes, and blocks a writer for one.
-		options = append(options, nats.PingInterval(time.Second), nats.MaxPingsOutstanding(2),
-			nats.FlusherTimeout(2*time.Second), nats.ReconnectOnFlusherError())
-	}
-	conn, err := nats.Connect(s.access.URL, append(options, s.options...)...)
-	if quoting := new(url.Error); errors.As(err, &quoting) {
-		err = cmp.Or(quoting.Err, errors.New("bad URL"))
-	}
-	switch {
-	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrAuthExpired), errors.Is(err, nats.ErrAuthRevoked):
-		return nil, fmt.Errorf("%v %w, since the credentials are missing or wrong: %w", s, ErrRefused, err)
-	case errors.Is(err, nats.ErrTLS), errors.Is(err, nats.ErrSecureConnWanted):
-		return nil, fmt.Errorf("%v %w, or was not trusted: %w", s, ErrRefused, err)
-	case err != nil:
-		return nil, fmt.Errorf("cannot reach %v: %w", s, err)
-	}
-	return conn, nil
 }
