@@ -18,6 +18,8 @@ import (
 type checker struct {
 	*cli
 	config    check.Config
+	start     *startFlags
+	seed      uint64
 	params    *[]string
 	megabytes uint32
 	dir       func() (string, error)
@@ -29,16 +31,21 @@ func checkCommand(c *cli) *cobra.Command {
 		Use:   "check ALGORITHM",
 		Short: "Try every schedule and coin flip on every small shape",
 		Long: "Try every schedule, coin flip and rotation on every shape of up to n particles, on the\n" +
-			"model. Report the shortest way to a violation or a stall, or a loop in which a fair\n" +
-			"scheduler can prevent the end for ever. At a limit, say what is covered and exit with 1.",
+			"model, or on one start of yours. Report the shortest way to a violation or a stall, or a\n" +
+			"loop in which the scheduler can prevent the end for ever. At a limit, say what is covered\n" +
+			"and exit with 1.",
 		Example: "  amoebot check election-literal -n 3\n  amoebot check line --given-leader -n 5\n" +
-			"  amoebot check election -n 4 --rotations 1 --timeout 10m",
+			"  amoebot check election -n 4 --rotations 1 --timeout 10m\n  amoebot check election --input shape.csv --fairness unfair",
 		Args: cobra.ExactArgs(1),
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	k := &checker{cli: c}
+	k := &checker{cli: c, start: &startFlags{flags: flags}}
 	flags.IntVarP(&k.config.N, "particles", "n", check.DefaultN, "the most particles")
+	flags.StringVar(&k.start.input, "input", "", "search only the shape in `FILE`; - is standard input")
+	flags.StringVar(&k.start.graph, "graph", "", "search only the graph in `FILE`; - is standard input")
+	flags.Uint64Var(&k.seed, "seed", 0, "with --graph, draws the ports that the file leaves out")
+	flags.StringVar((*string)(&k.config.Fairness), "fairness", string(check.Weak), "weak: the scheduler activates every particle again and again; unfair: it may neglect any for ever")
 	flags.BoolVar(&k.config.GivenLeader, "given-leader", false, "skip the election: each particle in turn leads")
 	k.params = paramFlag(flags)
 	flags.Uint64Var(&k.config.Rotations, "rotations", 0, "try only the first `K` of the 6^n choices of rotations (default all)")
@@ -64,6 +71,10 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 	if k.megabytes == 0 || k.config.Timeout < 0 {
 		return usage("--max-memory must be at least 1, and --timeout cannot be negative")
 	}
+	start, err := k.loadStart()
+	if err != nil {
+		return err
+	}
 	dir, err := k.dir()
 	if err != nil {
 		return err
@@ -75,7 +86,7 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 	report := checkReport{Result: result}
 	if w := result.Witness; w != nil {
 		var unsaved error
-		report.Failure, unsaved = handBack(w, dir, k.config.Reproduce(result))
+		report.Failure, unsaved = handBack(w, dir, k.config.Reproduce(result, start...))
 		err = errors.Join(err, unsaved)
 	}
 	if err != nil {
@@ -85,6 +96,22 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 		return err
 	}
 	return errFailed
+}
+
+// loadStart reads the one start, if the user has named one, and returns the flags that name it.
+func (k *checker) loadStart() (flags []string, err error) {
+	if k.start.flags.Changed("seed") && !k.start.flags.Changed("graph") {
+		return nil, usage("--seed needs --graph: check draws nothing but the ports that a graph's file leaves out")
+	}
+	if !k.start.chosen() {
+		return nil, nil
+	}
+	scene, graph, err := k.start.load(k.cli, k.seed)
+	if k.config.Graph = graph; graph != nil {
+		return []string{"--graph", k.start.graph, "--seed", fmt.Sprint(k.seed)}, err
+	}
+	k.config.Input = &scene
+	return []string{"--input", k.start.input}, err
 }
 
 func (k *checker) search(ctx context.Context) (*check.Result, error) {
@@ -124,11 +151,13 @@ func (k *checker) print(r checkReport) error {
 	case !r.OK:
 		fmt.Fprintf(&b, "INCOMPLETE: %s; no violation in what was searched\n", r.Stopped.Explain())
 	case r.Partly != nil:
-		fmt.Fprintf(&b, "ok, but complete only without %s: %s under any schedule and coins, and those rotations\n", strings.Join(r.Partly, ", "), check.Finding(k.config.Program))
+		fmt.Fprintf(&b, "ok, but complete only without %s: %s under any schedule and coins, and those rotations\n", strings.Join(r.Partly, ", "), k.config.Finding())
+	case k.config.Graph != nil:
+		fmt.Fprintln(&b, "ok, complete for those ports only:", k.config.Finding(), "under any schedule and coins")
 	case r.AllRotations:
-		fmt.Fprintln(&b, "ok, complete:", check.Finding(k.config.Program), "under any schedule, coins and rotations")
+		fmt.Fprintln(&b, "ok, complete:", k.config.Finding(), "under any schedule, coins and rotations")
 	default:
-		fmt.Fprintln(&b, "ok, complete for those rotations only:", check.Finding(k.config.Program), "under any schedule and coins")
+		fmt.Fprintln(&b, "ok, complete for those rotations only:", k.config.Finding(), "under any schedule and coins")
 	}
 	_, err := b.WriteTo(k.stdout)
 	return err

@@ -36,11 +36,12 @@ type Options struct {
 	Params      []string // each NAME=VALUE
 	Operations  bool     // --atomicity operations
 
+	Shape   topology.Shape  // in place of N and generated shapes
+	Roles   []string        // with Shape: one for each particle, or nil
+	Objects []topology.Node // with Shape
+
 	// These are for Run and Stress.
-	Shape       topology.Shape  // in place of N and generated shapes
-	Roles       []string        // with Shape: one for each particle, or nil
-	Objects     []topology.Node // with Shape
-	Expanded    float64         // without Shape; if it is 0, Stress draws it
+	Expanded    float64 // without Shape; if it is 0, Stress draws it
 	Rounds      uint64
 	Seed        uint64
 	Engine      string   // "model" if empty, "sim", or "nats" on an embedded server
@@ -51,8 +52,10 @@ type Options struct {
 	Runs int // for Stress; 500 if 0
 
 	// These are for Check.
-	Rotations int    // try only so many choices of rotations; all if 0
-	MaxStates uint64 // no limit if 0
+	Rotations int             // try only so many choices of rotations; all if 0
+	MaxStates uint64          // no limit if 0
+	Fairness  string          // "weak" if empty, or "unfair"
+	Graph     *topology.Graph // in place of N and shapes
 
 	// Out is a directory in which Stress and Check save the trace of a failure.
 	Out string
@@ -74,7 +77,7 @@ type Result struct {
 // Run runs the algorithm once, on its default shape unless one is given.
 func Run(t testing.TB, a particle.Algorithm, o Options) Result {
 	t.Helper()
-	p := o.open(t, a, "Run", o.Runs == 0 && o.Rotations == 0 && o.MaxStates == 0 && o.Out == "" && (o.N == 0 || o.Shape == nil))
+	p := o.open(t, a, "Run", o.Runs == 0 && !o.forCheck() && o.Out == "" && (o.N == 0 || o.Shape == nil))
 	var result Result
 	supervise(t, p, func(ctx context.Context) (err error) {
 		result, err = o.run(ctx, p)
@@ -120,7 +123,7 @@ func (o Options) run(ctx context.Context, p *action.Program) (_ Result, err erro
 // Stress runs the algorithm on many shapes, seeds and adversaries, and shrinks the first failure.
 func Stress(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
-	p := o.open(t, a, "Stress", o.Runs >= 0 && o.Rotations == 0 && o.MaxStates == 0 && (o.N == 0 || o.Shape == nil))
+	p := o.open(t, a, "Stress", o.Runs >= 0 && !o.forCheck() && (o.N == 0 || o.Shape == nil))
 	supervise(t, p, func(ctx context.Context) error {
 		var expanded *float64
 		if o.Expanded != 0 {
@@ -140,13 +143,20 @@ func Stress(t testing.TB, a particle.Algorithm, o Options) {
 }
 
 // Check tries every schedule, coin flip and rotation on every shape of up to N
-// particles. A search that stops at a limit fails the test too.
+// particles, or on the given Shape or Graph. A search that stops at a limit fails the test too.
 func Check(t testing.TB, a particle.Algorithm, o Options) {
 	t.Helper()
-	p := o.open(t, a, "Check", o.Shape == nil && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
+	p := o.open(t, a, "Check", (o.N == 0 || o.Shape == nil && o.Graph == nil) && o.Seed == 0 && cmp.Or(o.Engine, "model") == "model" &&
 		o.Adversaries == nil && !o.Relaxed && o.MaxActions == 0 && o.Rounds == 0 && o.Runs == 0 && o.Rotations >= 0)
 	supervise(t, p, func(ctx context.Context) error {
-		r, err := check.Run(ctx, check.Config{Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, check.DefaultN), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates})
+		c := check.Config{
+			Program: p, GivenLeader: o.GivenLeader, N: cmp.Or(o.N, check.DefaultN), Graph: o.Graph,
+			Fairness: check.Fairness(o.Fairness), Rotations: uint64(o.Rotations), MaxStates: o.MaxStates,
+		}
+		if o.Shape != nil {
+			c.Input = &topology.Scene{Shape: o.Shape, Roles: o.Roles, Objects: o.Objects}
+		}
+		r, err := check.Run(ctx, c)
 		switch {
 		case err != nil || r.OK:
 			return err
@@ -157,6 +167,11 @@ func Check(t testing.TB, a particle.Algorithm, o Options) {
 		}
 		return fmt.Errorf("the check of %s is incomplete: %s; it has covered %v", p.Name, r.Stopped.Explain(), r.Sizes)
 	})
+}
+
+// forCheck reports whether an option is set that only Check takes.
+func (o Options) forCheck() bool {
+	return o.Rotations != 0 || o.MaxStates != 0 || o.Fairness != "" || o.Graph != nil
 }
 
 // patience is how long a function of the algorithm may take. Nobody attends a test, so a warning would not do.

@@ -10,8 +10,8 @@ import (
 )
 
 // A snapshot of a particle is its head and tail, whether it leads and has halted,
-// its record of the election, its memory, and its slots in the order of the lattice
-// directions. It leaves out the rotation and the position in the coin stream, so a
+// its record of the election, its memory, and those of its slots that are not zero, each
+// after its side. It leaves out the rotation and the position in the coin stream, so a
 // search that chooses those itself can compare snapshots.
 
 const placeSize = 16
@@ -41,16 +41,21 @@ func (w *World) Save(b []byte, i int) []byte {
 	b = append(appendPlace(b, p.place), bit(p.Leader), bit(p.Halted))
 	b = append(binary.AppendUvarint(b, uint64(len(r))), r...)
 	b = append(b, w.Memory(i)...)
-	size, slots := w.Program.Slot.Size, w.slotsOf(i)
-	if tail := slots[6*size:]; size > 0 && tail[0] == 0 && bytes.Equal(tail[1:], tail[:len(tail)-1]) {
-		slots = slots[:6*size] // zeros, as on nearly every contracted particle
+	sides := uint8(ports)
+	if action.IsZero(w.slotsOf(i)[6*w.Program.Slot.Size:]) { // as on nearly every contracted particle
+		sides = 6
 	}
-	for ; len(slots) > 0; slots = slots[6*size:] {
-		for d := range topology.Dir(6) {
-			b = append(b, slots[int(lattice.Local(p.rotation, d))*size:][:size]...)
+	for side := range sides {
+		if slot := w.Slot(i, p.port(side)); !action.IsZero(slot) {
+			b = append(append(b, side), slot...)
 		}
 	}
 	return b
+}
+
+// port returns that of a side: a lattice direction, plus 6 on the tail.
+func (p *particle) port(side uint8) uint8 {
+	return side/6*6 + lattice.Local(p.rotation, topology.Dir(side%6))
 }
 
 func bit(b bool) byte {
@@ -78,13 +83,10 @@ func (w *World) Load(i int, snapshot []byte) (moved bool) {
 	}
 	rest = rest[length:]
 	rest = rest[copy(w.Memory(i), rest):]
-	size, slots := w.Program.Slot.Size, w.slotsOf(i)
-	for ; len(rest) > 0; slots = slots[6*size:] {
-		for d := range topology.Dir(6) {
-			rest = rest[copy(slots[int(lattice.Local(p.rotation, d))*size:][:size], rest):]
-		}
+	clear(w.slotsOf(i))
+	for len(rest) > 0 {
+		rest = rest[1+copy(w.Slot(i, p.port(rest[0])), rest[1:]):]
 	}
-	clear(slots)
 	return moved
 }
 
@@ -115,3 +117,30 @@ func (w *World) Turn(i int, rotation topology.Dir, snapshot []byte) {
 	p.rotation = rotation
 	w.Load(i, snapshot)
 }
+
+// Private returns where in a snapshot lie the record and the memory, which no neighbour sees.
+func (w *World) Private(snapshot []byte) (from, to int) {
+	from = placeSize + 2
+	length, n := binary.Uvarint(snapshot[from:])
+	return from, from + n + int(length) + w.Program.Memory.Size
+}
+
+// Face appends to b all that particle i's actions can see or write of particle j: its
+// place, and its slots on their bonds. That is nothing if they have none. Like a snapshot,
+// it is the same under all rotations.
+func (w *World) Face(b []byte, j, i int) []byte {
+	p, before := &w.particles[j], len(b)
+	for side := range uint8(ports) {
+		port := p.port(side)
+		if l := p.links[port]; l.Shape.Bonded() && int(l.Slot/ports) == i {
+			b = append(append(b, side), w.Slot(j, port)...)
+		}
+	}
+	if len(b) == before {
+		return b
+	}
+	return appendPlace(b, p.place)
+}
+
+// PlaceIn returns where the particle of a snapshot is.
+func PlaceIn(snapshot []byte) topology.Place { return placeIn(snapshot) }

@@ -7,53 +7,23 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
-	"math"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
-	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
-	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
 )
-
-// MaxN is the most particles that a search takes, far more than it can finish.
-const MaxN = 20
-
-// DefaultN is the most particles for the command and for particletest, unless they are told.
-const DefaultN = 3
-
-// DefaultMemory is the limit on memory, in bytes, if none is given.
-const DefaultMemory = 2 << 30
-
-// Config says what to search.
-type Config struct {
-	Program     *action.Program
-	GivenLeader bool // each particle in turn is the leader
-	N           int
-	// Rotations, if not 0, is how many choices of rotations to try for each start, instead of all.
-	Rotations uint64
-	MaxStates uint64 // 0 for no limit
-	MaxMemory uint64
-	Timeout   time.Duration // 0 for no limit
-	Workers   int           // 0 for one a core
-	// Progress, if set, is called now and then, by one goroutine at a time.
-	Progress func(n int, states uint64)
-}
 
 type checker struct {
 	Config
 	result  *Result
 	refusal error // the latest
 	// turns means that turning has not yet failed for this algorithm.
-	turns    bool
-	searches sync.Pool
+	turns bool
 	// room is shared by searches within their part of the memory, and held alone by one that needs more.
 	room sync.RWMutex
 
@@ -64,8 +34,8 @@ type checker struct {
 // Run searches sizes from 1 up, until the first violation or a limit. A deadline
 // of ctx is a limit. If ctx is cancelled, there is a result beside the error.
 func Run(ctx context.Context, config Config) (*Result, error) {
-	if config.N < 1 || config.N > MaxN {
-		return nil, run.Bad(fmt.Errorf("the number of particles must be from 1 to %d, not %d", MaxN, config.N))
+	if err := config.validate(); err != nil {
+		return nil, run.Bad(err)
 	}
 	if config.Timeout > 0 {
 		var cancel context.CancelFunc
@@ -84,14 +54,12 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 
 func searchAll(ctx context.Context, config Config) (*Result, error) {
 	config.Program = config.Program.Repeating()
-	c, began := &checker{Config: config, turns: config.Rotations == 0}, time.Now()
-	if c.GivenLeader && c.Program.Given != nil {
-		c.Program = c.Program.Given
+	c, began := &checker{Config: config.withDefaults(), turns: config.Rotations == 0 && config.Graph == nil}, time.Now()
+	r := &Result{
+		Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, Params: c.Program.Values(), N: c.N, Fairness: c.Fairness,
+		Sizes: []*Size{}, Violations: []observer.Violation{},
 	}
-	c.Workers, c.MaxMemory, c.MaxStates = cmp.Or(c.Workers, runtime.GOMAXPROCS(0)), cmp.Or(c.MaxMemory, DefaultMemory), cmp.Or(c.MaxStates, math.MaxUint64)
-	c.searches.New = func() any { return new(search) }
-	r := &Result{Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, Params: c.Program.Values(), N: c.N, Sizes: []*Size{}, Violations: []observer.Violation{}}
-	c.result, r.AllRotations = r, c.wanted(c.N) == choices(c.N)
+	c.result = r
 	err := c.sizes(ctx)
 	if err != nil {
 		return nil, err
@@ -117,169 +85,118 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 }
 
 func (c *checker) sizes(ctx context.Context) error {
+	r := c.result
+	if c.given() {
+		size, starts, err := c.givenStarts()
+		if err == nil {
+			r.N, r.AllRotations = size.N, c.wanted(size.AllRotations) == size.AllRotations
+			c.size(ctx, size, starts)
+		}
+		return err
+	}
+	r.AllRotations = c.wanted(uint64(choices(c.N))) == uint64(choices(c.N))
 	for size := range c.kinds {
 		starts, err := c.starts(ctx, size)
 		if err != nil {
 			return err
 		}
 		if ctx.Err() != nil {
-			c.result.Stopped = Time
+			r.Stopped = Time
 			return nil
 		}
-		c.result.Sizes = append(c.result.Sizes, size)
-		if found := c.size(ctx, size, starts); found != nil {
-			c.report(ctx, *found, starts)
-			return nil
-		}
-		if c.result.Stopped != "" && c.result.Stopped != Coins {
+		if c.size(ctx, size, starts); r.Stopped.halts() {
 			return nil
 		}
 	}
 	return nil
 }
 
-// job is one search.
-type job struct {
-	*start
-	rotations rotations
-	turning   bool
-}
-
-type finding struct {
-	job
-	outcome
-}
-
-func (c *checker) wanted(n int) rotations {
-	return min(choices(n), rotations(cmp.Or(c.Rotations, math.MaxUint64)))
-}
-
-// jobs yields the searches with fixed rotations: every start under one choice, then under the next.
-func (c *checker) jobs(starts []*start) iter.Seq[job] {
-	return func(yield func(job) bool) {
-		for r := rotations(0); len(starts) > 0 && r < c.wanted(len(starts[0].shape)); r++ {
-			for _, s := range starts {
-				if !s.repeats(r) && !yield(job{start: s, rotations: r}) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// size searches the starts of one size, and returns the first violation.
-func (c *checker) size(ctx context.Context, size *Size, starts []*start) (found *finding) {
-	r, halted, cut := c.result, false, false
+// size searches the starts of one size, and adds what it finds to the result.
+func (c *checker) size(ctx context.Context, size *Size, starts []*Start) {
+	c.result.Sizes = append(c.result.Sizes, size)
+	m, rest := &merger{Config: &c.Config, result: c.result, size: size}, starts
 	// The end of ctx is a limit like the others: the search that meets it is still counted.
 	patient := context.WithoutCancel(ctx)
-	work := func(wanted context.Context, j job, states uint64) outcome {
-		return c.search(j, bounds{states: states, over: func() bool { return ctx.Err() != nil || wanted.Err() != nil }})
-	}
-	// count adds a search to the totals, and reports whether to go on.
-	count := func(j job, out outcome) bool {
-		if out.limit == Violation {
-			found = &finding{j, out}
-		} else if left := c.MaxStates - r.States; out.states > left {
-			out.states, out.limit = left, States
-		}
-		r.States, size.States = r.States+out.states, size.States+out.states
-		r.Partly = run.MergeWarnings(r.Partly, out.partly)
-		r.Stopped, cut = cmp.Or(out.limit, r.Stopped), cut || out.limit == Coins
-		halted = out.limit != "" && out.limit != Coins
-		return !halted
+	work := func(wanted context.Context, k Case) Outcome {
+		return c.search(k, bounds{states: c.MaxStates, over: func() bool { return ctx.Err() != nil || wanted.Err() != nil }})
 	}
 	if c.turns {
-		parallel.Ordered(patient, c.Workers, slices.Values(starts), func(wanted context.Context, s *start) outcome {
-			fixed := work(wanted, job{start: s}, c.MaxStates)
-			if fixed.limit != "" {
-				return fixed
-			}
-			return work(wanted, job{start: s, turning: true}, min(c.MaxStates, turningBudget(size.N, fixed.states)))
-		}, func(s *start, out outcome) bool {
-			if c.turns = out.limit == "" || out.limit == Time || out.bare != nil; !c.turns || !count(job{start: s}, out) {
+		var turning []Case
+		for _, s := range starts {
+			turning = append(turning, Case{Start: *s, End: size.AllRotations, Turning: true})
+		}
+		parallel.Ordered(patient, c.Workers, slices.Values(turning), work, func(k Case, out Outcome) bool {
+			if c.turns = out.Limit == "" || out.Limit == Time || out.Failure != nil && out.Failure.Bare != nil; !c.turns {
 				return false
 			}
-			size.Covered, starts = size.Covered+s.shapes, starts[1:]
-			return true
+			rest = rest[1:]
+			return m.take(k, out)
 		})
 	}
-	if !halted {
-		parallel.Ordered(patient, c.Workers, c.jobs(starts), func(wanted context.Context, j job) outcome {
-			return work(wanted, j, c.MaxStates)
-		}, func(j job, out outcome) bool {
-			if !cut {
-				size.Rotations = uint64(j.rotations)
-			}
-			return count(j, out)
-		})
+	if !c.result.Stopped.halts() {
+		m.starts = len(rest)
+		parallel.Ordered(patient, c.Workers, c.cases(rest), work, m.take)
 	}
-	if !halted && !cut {
-		size.Covered, size.Rotations = size.Shapes, uint64(c.wanted(size.N))
+	if m.finish(); m.found != nil {
+		c.report(ctx, *m.found, starts)
 	}
-	return found
 }
 
-// search does a job in a worker's part of the memory or, failing that, alone in
+// search does a case in a worker's part of the memory or, failing that, alone in
 // all of it. So the number of workers changes no outcome.
-func (c *checker) search(j job, b bounds) outcome {
+func (c *checker) search(k Case, b bounds) Outcome {
 	c.room.RLock()
-	s := c.searches.Get().(*search)
 	b.bytes = c.MaxMemory / uint64(c.Workers)
-	out := c.searchWith(s, j, b)
-	cramped := s.bytes() > b.bytes // even a livelock in what it has seen might not be the first
-	if s.bytes() < b.bytes/16 {    // let go of large buffers
-		c.searches.Put(s)
-	}
+	out, cramped := c.searchWithin(k, b)
 	c.room.RUnlock()
 	if cramped && c.Workers > 1 {
 		c.room.Lock()
 		defer c.room.Unlock()
 		b.bytes = c.MaxMemory
-		out = c.searchWith(new(search), j, b)
+		out, _ = c.searchWithin(k, b)
 	}
 	return out
 }
 
-func (c *checker) searchWith(s *search, j job, b bounds) outcome {
-	reported := 0
-	s.initialises = c.Program.Init != nil
-	if s.turning = nil; j.turning {
-		s.turning = new(turning)
-	}
+// searchWithin also reports whether the memory was too small. Then even a livelock in what it has seen might not be the first.
+func (c *checker) searchWithin(k Case, b bounds) (out Outcome, cramped bool) {
+	s, reported := c.newSearch(k), 0
 	s.report = func(states int) {
 		if reported += states; c.Progress != nil {
 			c.mu.Lock()
 			defer c.mu.Unlock()
 			c.shown += uint64(states)
-			c.Progress(len(j.shape), c.shown)
+			c.Progress(s.n, c.shown)
 		}
 	}
-	out := s.runFrom(c.Program, func(p *action.Program) *model.World { return j.world(p, j.rotations) }, b)
-	s.report(int(out.states) - reported)
-	return out
+	out = s.runCase(k, b)
+	s.report(int(out.States) - reported)
+	return out, s.peak > b.bytes
 }
 
 // shorterBudget is how many states the search for a shorter failure may take.
 const shorterBudget = 2_000_000
 
 // report looks for a shorter failure from the other starts, and plays the shortest.
-func (c *checker) report(ctx context.Context, best finding, starts []*start) {
+func (c *checker) report(ctx context.Context, best finding, starts []*Start) {
 	r, left := c.result, int64(min(shorterBudget, c.MaxStates))
-	r.Shortest = best.trap == 0
-	for j := range c.jobs(starts) {
-		if !r.Shortest || len(best.path) == 0 {
+	r.Shortest = best.Trap == 0
+	for k := range c.cases(starts) {
+		if !r.Shortest || len(best.Path) == 0 {
 			break
 		}
-		out := c.search(j, bounds{states: uint64(left), depth: len(best.path), over: ended(ctx)})
-		if out.limit == Violation {
-			best = finding{j, out}
+		for k.First < k.End && r.Shortest && len(best.Path) > 0 {
+			out := c.search(k, bounds{states: uint64(left), depth: len(best.Path), over: ended(ctx)})
+			if k.First = k.End; out.Failure != nil {
+				best, k.First = finding{k.Start, out.Failure}, out.Failure.Rotations+1
+			}
+			left -= int64(out.States) + 50*int64(out.searches) // for setting them up
+			r.Shortest = left > 0 && (out.Limit == "" || out.Limit == Violation)
 		}
-		left -= int64(out.states) + 50 // for setting it up
-		r.Shortest = left > 0 && (out.limit == "" || out.limit == Violation)
 	}
-	v := best.bare
+	v := best.Bare
 	if v == nil {
-		r.Witness, v = best.witness(best.world(c.Program, best.rotations))
+		r.Witness, v = best.witness(best.world(c.Program, rotations(best.Rotations)), c.Fairness)
 	}
 	r.Shortest = r.Shortest && r.Witness != nil
 	r.Violations = append(r.Violations, *observer.NewViolation(v, 0))

@@ -249,18 +249,25 @@ func TestSymmetryLeavesOutNoStart(t *testing.T) {
 		seen, searches := map[string]int{}, 0
 		starts, err := c.starts(t.Context(), &Size{N: 4})
 		require.NoError(t, err)
-		for j := range c.jobs(starts) {
+		note := func(shape topology.Shape, r rotations) {
 			searches++
 			for turn := range 6 {
-				places, order := normal(j.shape, turn)
+				places, order := normal(shape, turn)
 				var key []byte
 				for k, i := range order {
-					key = append(key, byte(places[k].Head.X), byte(places[k].Head.Y), byte(j.rotations.of(i).Turn(turn)))
+					key = append(key, byte(places[k].Head.X), byte(places[k].Head.Y), byte(r.of(i).Turn(turn)))
 				}
 				if led {
 					key = append(key, byte(slices.Index(order, 0)))
 				}
 				seen[string(key)]++
+			}
+		}
+		for k := range c.cases(starts) {
+			for r := rotations(k.First); r < rotations(k.End); r++ {
+				if !k.repeats(r) {
+					note(k.Shape, r)
+				}
 			}
 		}
 		want := 44 * 1296

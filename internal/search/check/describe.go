@@ -3,6 +3,7 @@ package check
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
@@ -18,6 +19,8 @@ func (s *Size) String() string {
 		text += ", on a straight wall"
 	}
 	switch {
+	case s.Graph:
+		text += fmt.Sprintf(": %d of 1 graphs, with the ports as given", s.Covered)
 	case s.Shapes == 0:
 		return fmt.Sprintf("%s: the algorithm refuses all %d shapes", text, s.Refused)
 	case s.Rotations == s.AllRotations:
@@ -35,13 +38,17 @@ func (s *Size) String() string {
 	return fmt.Sprintf("%s; %d states", text, s.States)
 }
 
-// Finding says what a clean search of p has ruled out.
-func Finding(p *action.Program) string {
-	switch {
+// Finding says what a clean search has ruled out.
+func (c *Config) Finding() string {
+	switch p := c.Program; {
+	case p.Ending != action.Endless && c.Fairness == Unfair:
+		return "no violation, stall or livelock, even an unfair one,"
 	case p.Ending != action.Endless:
 		return "no violation, stall or livelock"
 	case len(p.Goals) == 0:
 		return "no violation"
+	case c.Fairness == Unfair:
+		return "no violation, and no way, fair or not, to avoid the goals for ever,"
 	}
 	return "no violation, and no fair way to avoid the goals for ever,"
 }
@@ -59,12 +66,19 @@ func (l Limit) Explain() string {
 
 // Reproduce returns the arguments of amoebot that show r's witness again, or nil
 // if verifying its trace is the way. No replay can show that a loop is a livelock.
-func (c *Config) Reproduce(r *Result) (args []string) {
+// start are the flags that have named the Input or the Graph.
+func (c *Config) Reproduce(r *Result, start ...string) (args []string) {
 	if r.Witness.Loop == 0 {
 		return nil
 	}
-	args = []string{"check", r.Algorithm, "-n", strconv.Itoa(r.Witness.N()), "--max-memory", fmt.Sprint(cmp.Or(c.MaxMemory, DefaultMemory) >> 20)}
-	args = append(args, c.Program.ParamFlags()...)
+	if !c.given() {
+		start = []string{"-n", strconv.Itoa(r.Witness.N())}
+	}
+	memory := []string{"--max-memory", fmt.Sprint(cmp.Or(c.MaxMemory, DefaultMemory) >> 20)}
+	args = slices.Concat([]string{"check", r.Algorithm}, start, memory, c.Program.ParamFlags())
+	if c.Fairness == Unfair {
+		args = append(args, "--fairness", string(Unfair))
+	}
 	if r.GivenLeader {
 		args = append(args, "--given-leader")
 	}

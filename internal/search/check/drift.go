@@ -20,7 +20,7 @@ type drift struct {
 	mode   driftMode
 	origin topology.Node // where particle 0 starts
 	far    bool
-	state  []uint32
+	asked  bool // a check has, for a place that was left out
 }
 
 type driftMode uint8
@@ -32,11 +32,9 @@ const (
 )
 
 // runWandering is runFrom, once it is settled what becomes of counts.
-func (s *search) runWandering(p *action.Program, world func(*action.Program) *model.World, b bounds) outcome {
-	if s.turning != nil {
-		p = s.turning.watch(p)
-	}
-	try := func(p *action.Program, mode driftMode) outcome {
+func (s *search) runWandering(world maker, b bounds) Outcome {
+	p := s.program
+	try := func(mode driftMode) Outcome {
 		w := world(p)
 		if len(w.Scene().Objects) > 0 { // they tell a particle where it is
 			mode = placesForEver
@@ -46,31 +44,18 @@ func (s *search) runWandering(p *action.Program, world func(*action.Program) *mo
 	}
 	// A system that never ends is the likeliest to wander, so its places are left out at once.
 	if p.Ending != action.Endless || p.Objects != action.NoObjects {
-		if out := try(p, placesUntilFar); out.limit != drifted {
+		if out := try(placesUntilFar); out.Limit != drifted {
 			return out
 		}
 	}
-	asked := false
-	if out := try(withoutPlaced(p, &asked), withoutPlaces); !asked || out.trap > 0 || out.bare != nil {
+	if out := try(withoutPlaces); !s.drift.asked || out.Failure != nil && !out.Failure.broken() {
 		return out
 	}
-	return try(p, placesForEver)
+	return try(placesForEver)
 }
 
-// withoutPlaced returns p with checks that hold whenever they ask for a place, and note that.
-func withoutPlaced(p *action.Program, asked *bool) *action.Program {
-	return withChecks(p, func(c action.Check, sys action.System, at action.Offsets, acted int) (wrong string, particles []int) {
-		placed := false
-		if wrong, particles = c.Holds(spy{System: sys, place: &placed, port: new(bool)}, at, acted); placed {
-			*asked = true
-			return "", nil
-		}
-		return wrong, particles
-	})
-}
-
-// afterMovement returns the state to store for the world as it is now.
-func (s *search) afterMovement() []uint32 {
+// afterMovement turns the state that the world is in into the one to store.
+func (s *search) afterMovement(state []uint32) {
 	d, head := &s.drift, s.world.Place(0).Head
 	back := topology.Node{X: d.origin.X - head.X, Y: d.origin.Y - head.Y}
 	switch {
@@ -78,12 +63,9 @@ func (s *search) afterMovement() []uint32 {
 		// No particle of a system that keeps one node gets further than this.
 		d.far = d.far || int(max(back.X, -back.X, back.Y, -back.Y)) > 4*s.n
 	case d.mode == withoutPlaces && back != topology.Node{}:
-		d.state = d.state[:0]
-		for _, k := range s.loaded {
-			s.buffer = model.Shifted(s.buffer[:0], s.snapshots[k], back)
-			d.state = append(d.state, s.number(s.buffer))
+		for i, k := range state[:s.n] {
+			s.buffer = model.Shifted(s.buffer[:0], s.parts.content(k), back)
+			state[i] = s.part(i, s.buffer)
 		}
-		return d.state
 	}
-	return s.loaded
 }

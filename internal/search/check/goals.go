@@ -7,20 +7,19 @@ import "github.com/amoebot-emu/amoebot/internal/core/action"
 
 // mustArrive reports whether a run must come to an end, or to its goals.
 func (s *search) mustArrive() bool {
-	p := s.world.Program
-	return p.Ending != action.Endless || len(p.Goals) > 0
+	return s.program.Ending != action.Endless || len(s.program.Goals) > 0
 }
 
 // testGoals follows the expansion of a state. It returns false if a goal panics.
 func (s *search) testGoals() bool {
-	if p := s.world.Program; p.Ending != action.Endless || len(p.Goals) == 0 {
+	if p := s.program; p.Ending != action.Endless || len(p.Goals) == 0 {
 		return true
 	}
-	s.restore()
+	s.load(s.state(s.at))
 	met := s.observer.UnmetGoal() == nil
 	s.met = append(s.met, met)
-	for k, edges := 0, s.edgesOf(s.at); met && k < len(edges); k++ {
-		edges[k].flags |= leaves
+	for k, end := s.span(s.at); met && k < end; k++ {
+		s.edges.at(k).label |= leaves
 	}
 	return s.observer.Violation == nil
 }
@@ -28,8 +27,8 @@ func (s *search) testGoals() bool {
 // losesGoals reports whether an action can end a state in which the goals hold.
 func (s *search) losesGoals() bool {
 	for v, met := range s.met {
-		for _, e := range s.edgesOf(uint32(v)) {
-			if met && int(e.to) < len(s.met) && !s.met[e.to] {
+		for k, end := s.span(uint32(v)); met && k < end; k++ {
+			if !s.met[s.edges.at(k).to()] {
 				return true
 			}
 		}

@@ -1,137 +1,144 @@
 package check
 
 import (
+	"encoding/binary"
 	"slices"
-
-	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
 
-// graph holds the states of one search whole, so that no two are ever confused,
-// and the actions between them. States are numbered as they are found.
+// graph holds the states of one search whole, so that no two are ever confused, and the
+// actions between them. States are numbered as they are found, the roots first.
 type graph struct {
-	n, counts int
-	// A state is, for each particle, the number of its snapshot.
-	snapshots     [][]byte
-	numbers       map[string]uint32
-	snapshotBytes int
-	states        []uint32
-	table         []uint32 // open addressing: a state's number plus one
+	n int
+	// A state is the number of a part for each particle and, if the algorithm counts, one for the totals.
+	states tuples
+	roots  int
+	edges  paged[edge]
+	ends   paged[uint32] // of the edges of each state that has been expanded
 
-	parents []uint32 // a start is its own
-	// totals are those of the algorithm's counts, on the first way found to each state.
-	totals []int64
-	// withTotals makes them part of it.
-	withTotals bool
-	// These two have an entry for each state that has been expanded.
-	ends  []uint32 // of its edges
-	idle  []uint32 // a bit for each particle that may have nothing to do
-	edges []edge
+	// pending are the states to which the last edges lead, until flush has numbered them.
+	pending []uint32
+	hashes  []uint64
+	fetched uint32
 }
 
-// edge is an action with one outcome of its coins. The edges of all outcomes
-// stand together, and make one choice of the scheduler.
+// edge is an action with one outcome of its coins. The edges of all outcomes stand
+// together, in the order of action.Outcomes, and make one choice of the scheduler.
 type edge struct {
-	to       uint32
-	outcome  uint16 // its number among the action.Outcomes
-	particle uint8
-	flags    uint8
+	target [4]byte // a uint32 would pad the edge to eight bytes
+	label
 }
+
+func (e *edge) to() uint32 { return binary.LittleEndian.Uint32(e.target[:]) }
+
+// label is a particle's number, below 32, and these flags.
+type label uint8
 
 const (
-	opens  = 1 << iota // the first edge of a choice
-	leaves             // the choice may lead out of any livelock
+	opens  label = 32 << iota // the first edge of a choice
+	leaves                    // the choice may lead out of any livelock
+	// rests is no action. It says that a particle with choices may also have nothing to do.
+	rests
 )
 
-func (g *graph) reset(n, counts int) {
-	if g.numbers == nil {
-		g.numbers = map[string]uint32{}
-	}
-	clear(g.numbers)
-	*g = graph{
-		n: n, counts: counts, withTotals: g.withTotals, totals: g.totals[:0], numbers: g.numbers, snapshots: g.snapshots[:0], states: g.states[:0], table: g.table,
-		parents: g.parents[:0], ends: g.ends[:0], idle: g.idle[:0], edges: g.edges[:0],
-	}
-	g.rehash(256)
+func (l label) particle() int { return int(l % opens) }
+
+func (l label) is(flag label) bool { return l&flag != 0 }
+
+// reset takes so many words of a state to tell it from others. The rest are as on the first way to it.
+func (g *graph) reset(n, key, width int) {
+	g.n, g.roots, g.pending = n, 0, g.pending[:0]
+	g.states.reset(key, width)
+	g.edges.reset(1)
+	g.ends.reset(1)
 }
 
-func (g *graph) count() int { return len(g.parents) }
+func (g *graph) count() int { return g.states.count }
 
-// bytes is a bound on the memory in use, with room for growing slices and for
-// the search for livelocks.
+func (g *graph) state(v uint32) []uint32 { return g.states.record(v) }
+
+// bytes is the memory in use, with the most that the search for livelocks can add.
 func (g *graph) bytes() uint64 {
-	const perState, perSnapshot = 12 + 16 + 28, 96
-	return uint64(2 * (g.count()*(4*g.n+8*g.counts+perState) + 8*len(g.edges) + 2*g.snapshotBytes + perSnapshot*len(g.snapshots)))
+	return g.states.bytes() + g.edges.bytes() + g.ends.bytes() + livelockBytes*uint64(g.count())
 }
 
-func (g *graph) state(v uint32) []uint32 { return g.states[int(v)*g.n:][:g.n] }
-
-func (g *graph) totalsOf(v uint32) []int64 { return g.totals[int(v)*g.counts:][:g.counts] }
-
-// edgesOf returns nothing for a state that has not been expanded.
-func (g *graph) edgesOf(v uint32) []edge {
+// span returns the numbers of v's edges; none for a state that has not been expanded.
+func (g *graph) span(v uint32) (first, end uint32) {
 	switch {
-	case int(v) >= len(g.ends):
-		return nil
+	case int(v) >= g.ends.count:
+		return 0, 0
 	case v == 0:
-		return g.edges[:g.ends[0]]
+		return 0, *g.ends.at(0)
 	}
-	return g.edges[g.ends[v-1]:g.ends[v]]
+	return *g.ends.at(v - 1), *g.ends.at(v)
 }
 
-func (g *graph) number(snapshot []byte) uint32 {
-	k, known := g.numbers[string(snapshot)]
-	if !known {
-		k = uint32(len(g.snapshots))
-		g.numbers[string(snapshot)], g.snapshots = k, append(g.snapshots, slices.Clone(snapshot))
-		g.snapshotBytes += len(snapshot)
-	}
-	return k
+// link adds an edge from the state being expanded. Where it leads is known after flush.
+func (g *graph) link(l label, to []uint32) {
+	g.edges.push(edge{label: l})
+	g.pending = append(g.pending, to...)
 }
 
-// add returns the number of a state, which it stores if it is new.
-func (g *graph) add(state []uint32, totals []int64, parent uint32) uint32 {
-	at := g.find(state, totals)
-	if *at != 0 {
-		return *at - 1
+// flush stores the pending states. A large table is far from the processor, and to fetch
+// many entries at once takes little longer than to fetch one.
+func (g *graph) flush() {
+	t := &g.states
+	g.hashes = g.hashes[:0]
+	for k := 0; k < len(g.pending); k += t.width {
+		g.hashes = append(g.hashes, t.hash(g.pending[k:]))
 	}
-	g.states, g.totals, g.parents = append(g.states, state...), append(g.totals, totals...), append(g.parents, parent)
-	if *at = uint32(g.count()); 2*g.count() > len(g.table) {
-		g.rehash(2 * len(g.table))
+	for _, hash := range g.hashes {
+		g.fetched += t.table[hash&uint64(len(t.table)-1)]
 	}
-	return uint32(g.count() - 1)
+	first := g.edges.count - len(g.hashes)
+	for k, hash := range g.hashes {
+		to := t.addHashed(g.pending[k*t.width:][:t.width], hash)
+		binary.LittleEndian.PutUint32(g.edges.at(uint32(first + k)).target[:], to)
+	}
+	g.pending = g.pending[:0]
 }
 
-func (g *graph) find(state []uint32, totals []int64) *uint32 {
-	var h uint64
-	for _, k := range state {
-		h = (h + uint64(k)) * 0x9e3779b97f4a7c15
-		h ^= h >> 32
-	}
-	for k := 0; g.withTotals && k < len(totals); k++ {
-		h = action.Mix(h + uint64(totals[k]))
-	}
-	for ; ; h++ {
-		at := &g.table[h&uint64(len(g.table)-1)]
-		if *at == 0 || slices.Equal(g.state(*at-1), state) && (!g.withTotals || slices.Equal(g.totalsOf(*at-1), totals)) {
-			return at
+// idle has a bit for each particle that may have nothing to do in v, which has been expanded.
+func (g *graph) idle(v uint32) uint32 {
+	var acting, resting uint32
+	for k, end := g.span(v); k < end; k++ {
+		if e := g.edges.at(k); e.is(rests) {
+			resting |= 1 << e.particle()
+		} else {
+			acting |= 1 << e.particle()
 		}
 	}
+	return (1<<g.n-1)&^acting | resting
 }
 
-func (g *graph) rehash(size int) {
-	g.table = slices.Grow(g.table[:0], size)[:size]
-	clear(g.table)
-	for v := range uint32(g.count()) {
-		*g.find(g.state(v), g.totalsOf(v)) = v + 1
+// Step is an action: a particle's, with the outcome of its coins and draws that has this number among the action.Outcomes.
+type Step struct{ Particle, Outcome int }
+
+func (g *graph) step(k uint32) Step {
+	s := Step{Particle: g.edges.at(k).particle()}
+	for ; !g.edges.at(k).is(opens); k-- {
+		s.Outcome++
 	}
+	return s
 }
 
-// path returns a shortest way from a start to v.
-func (g *graph) path(v uint32) (path []edge) {
-	for ; v != g.parents[v]; v = g.parents[v] {
-		edges := g.edgesOf(g.parents[v])
-		path = append(path, edges[slices.IndexFunc(edges, func(e edge) bool { return e.to == v })])
+// path returns a shortest way from a root to v. The search is breadth first, so the
+// first edge into a state is on one; only a failure needs to know which that is.
+func (g *graph) path(v uint32) (root uint32, path []Step) {
+	parents := make([]uint32, g.roots, max(g.roots, int(v)+1))
+	for u := uint32(0); len(parents) <= int(v); u++ {
+		for k, end := g.span(u); k < end && len(parents) <= int(v); k++ {
+			if int(g.edges.at(k).to()) == len(parents) {
+				parents = append(parents, u)
+			}
+		}
+	}
+	for ; int(v) >= g.roots; v = parents[v] {
+		k, _ := g.span(parents[v])
+		for g.edges.at(k).to() != v {
+			k++
+		}
+		path = append(path, g.step(k))
 	}
 	slices.Reverse(path)
-	return path
+	return v, path
 }

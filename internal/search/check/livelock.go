@@ -5,157 +5,226 @@ import (
 	"slices"
 )
 
-// A scheduler chooses particles, and chance chooses coins. The scheduler can
-// prevent the end for ever exactly if it can reach a fair end component: a set of
-// states, with choices in them of which no outcome leaves the set, such that those
-// choices connect it strongly and every particle either makes one of them or has
-// nothing to do in one of the states. Any loop that some coin can leave is left
-// in the end, and one that starves a particle is not fair.
+// A scheduler chooses particles, and chance chooses coins. An unfair scheduler can
+// prevent the end for ever exactly if it can reach an end component: a set of states,
+// with choices in them of which no outcome leaves the set, such that those choices
+// connect it strongly. Any loop that some coin can leave is left in the end. A fair
+// scheduler needs a fair one, in which every particle either makes one of those choices
+// or has nothing to do in one of the states.
 
-// livelock returns the first state in a fair end component, the size of that
-// component, and a fair way round in it. The size is 0 if there is none.
-func (g *graph) livelock() (entry uint32, size int, loop []edge) {
-	c := &components{graph: g, of: make([]uint32, g.count()), low: make([]uint32, g.count())}
-	inside := make([]uint32, len(g.ends))
-	for v := range inside {
-		inside[v] = uint32(v)
-	}
+// trap is an end component, with a way round in it.
+type trap struct {
+	entry uint32 // its first state
+	size  int
+	loop  []uint32 // edges
+	// neglected has a bit for each particle that could act all the way round, and never does.
+	neglected uint32
+}
+
+// livelockBytes is the most that livelock takes for a state: its marks, and a place on one of two stacks.
+const livelockBytes = 1 + 8
+
+// livelock returns the first trap, or nil. The graph takes no more states afterwards.
+func (g *graph) livelock(fairness Fairness) *trap {
+	c := &components{graph: g, marks: make([]uint8, g.count()), of: g.states.table[:g.count()], left: g.count()}
 	// Dropping a choice may split a component, so go on until nothing changes.
 	for dropped := true; dropped; {
-		c.find(inside)
+		if c.peel(); c.left == 0 {
+			return nil
+		}
+		c.find()
 		dropped = false
-		inside = slices.DeleteFunc(inside, func(v uint32) bool {
-			some, stays := c.dropLeaving(v)
-			dropped = dropped || some
-			return !stays
-		})
+		for v := range c.inside {
+			dropped = c.dropLeaving(v) || dropped
+		}
 	}
-	served, sizes := map[uint32]uint32{}, map[uint32]int{}
-	for _, v := range inside {
-		sizes[c.of[v]]++
-		served[c.of[v]] |= g.idle[v]
-		for _, e := range g.edgesOf(v) {
-			if e.flags&leaves == 0 {
-				served[c.of[v]] |= 1 << e.particle
+	everyone := uint32(1)<<g.n - 1
+	served := map[uint32]uint32{}
+	for v := range c.inside {
+		by := g.idle(v)
+		for k, end := g.span(v); k < end; k++ {
+			if e := g.edges.at(k); !e.is(leaves) {
+				by |= 1 << e.particle()
 			}
 		}
+		served[c.of[v]] |= by
 	}
-	for _, v := range inside {
-		if served[c.of[v]] == 1<<g.n-1 {
-			return v, sizes[c.of[v]], g.fairLoop(v)
+	var t *trap
+	for v := range c.inside {
+		if t == nil && (fairness == Unfair || served[c.of[v]] == everyone) {
+			t = &trap{entry: v}
+			t.goRound(g, fairness)
+		}
+		if t != nil && c.of[v] == c.of[t.entry] {
+			t.size++
 		}
 	}
-	return 0, 0, nil
+	return t
 }
 
 // components finds the strongly connected components under the edges that do not leave.
 type components struct {
 	*graph
-	// of is a state's number in the depth-first order, and then that of its component's root.
-	of, low []uint32
+	marks []uint8
+	left  int // states that are not outside
+	// of is the least number in the depth-first order that a state is known to reach, and
+	// then that of its component. It borrows the table of states.
+	of []uint32
 }
 
-const closed = math.MaxUint32 // in low: the state's component is known
+const (
+	outside = 1 << iota // the state is in no end component
+	lowered             // it is not the first of its component
+)
 
-// find is Tarjan's algorithm, without recursion.
-func (c *components) find(roots []uint32) {
-	type frame struct{ v, next uint32 }
-	var calls []frame
+// inside yields the states that may yet be in an end component.
+func (c *components) inside(yield func(uint32) bool) {
+	for v, marks := range c.marks {
+		if marks&outside == 0 && !yield(uint32(v)) {
+			return
+		}
+	}
+}
+
+// choiceEnd returns the end of the choice that opens with edge k, and whether all its outcomes stay among the wanted states.
+func (c *components) choiceEnd(k, end uint32, wanted func(uint32) bool) (_ uint32, stays bool) {
+	for stays = true; ; {
+		e := c.edges.at(k)
+		stays = stays && !e.is(leaves) && wanted(e.to())
+		if k++; k == end || c.edges.at(k).is(opens) {
+			return k, stays
+		}
+	}
+}
+
+// peel puts outside each state in which every choice may lead outside. That is much
+// quicker than find, and often leaves it nothing. Most edges lead to later states.
+func (c *components) peel() {
+	for before := math.MaxInt; c.left > 0 && before-c.left > c.left/64; {
+		before = c.left
+		for v := len(c.marks) - 1; v >= 0; v-- {
+			if c.marks[v]&outside == 0 && !c.canStay(uint32(v)) {
+				c.marks[v], c.left = outside, c.left-1
+			}
+		}
+	}
+}
+
+func (c *components) canStay(v uint32) (stays bool) {
+	for k, end := c.span(v); k < end; k++ {
+		e := c.edges.at(k)
+		if e.is(opens) {
+			if stays {
+				return true
+			}
+			stays = true
+		}
+		stays = stays && !e.is(leaves) && c.marks[e.to()]&outside == 0
+	}
+	return stays
+}
+
+// find is Tarjan's algorithm as Pearce has it, with one number a state, and without recursion.
+// Components are numbered downwards from the top, so a finished one lowers nobody.
+func (c *components) find() {
+	type call struct{ v, next uint32 }
+	var calls []call
 	var open []uint32
-	var count uint32
+	count, component := uint32(0), uint32(math.MaxUint32)
 	enter := func(v uint32) {
+		first, _ := c.span(v)
 		count++
-		c.of[v], c.low[v], calls, open = count, count, append(calls, frame{v, 0}), append(open, v)
+		c.of[v], c.marks[v], calls = count, 0, append(calls, call{v, first})
 	}
 	clear(c.of)
-	for _, root := range roots {
+	for root := range c.inside {
 		if c.of[root] == 0 {
 			enter(root)
 		}
+	descend:
 		for len(calls) > 0 {
 			f := &calls[len(calls)-1]
-			if edges := c.edgesOf(f.v); int(f.next) < len(edges) {
-				if e := edges[f.next]; e.flags&leaves != 0 {
-					f.next++
-				} else if c.of[e.to] == 0 {
-					enter(e.to) // and look at this edge again afterwards
-				} else {
-					c.low[f.v] = min(c.low[f.v], c.low[e.to])
-					f.next++
+			v := f.v
+			for end := *c.ends.at(v); f.next < end; f.next++ {
+				switch e := c.edges.at(f.next); {
+				case e.is(leaves) || c.marks[e.to()]&outside != 0:
+				case c.of[e.to()] == 0:
+					enter(e.to()) // and look at this edge again afterwards
+					continue descend
+				case c.of[e.to()] < c.of[v]:
+					c.of[v], c.marks[v] = c.of[e.to()], lowered
 				}
+			}
+			if calls = calls[:len(calls)-1]; c.marks[v] == lowered {
+				open = append(open, v)
 				continue
 			}
-			v := f.v
-			calls = calls[:len(calls)-1]
-			for c.low[v] == c.of[v] {
-				u := open[len(open)-1]
-				c.of[u], c.low[u], open = c.of[v], closed, open[:len(open)-1]
+			for ; len(open) > 0 && c.of[open[len(open)-1]] >= c.of[v]; open = open[:len(open)-1] {
+				c.of[open[len(open)-1]] = component
 			}
+			c.of[v], component = component, component-1
 		}
 	}
 }
 
-// dropLeaving marks the choices of v with an outcome in another component. It
-// reports whether that took an edge out of the component, and whether any choice stays.
-func (c *components) dropLeaving(v uint32) (dropped, stays bool) {
-	for rest := c.edgesOf(v); len(rest) > 0; {
-		size := 1
-		for size < len(rest) && rest[size].flags&opens == 0 {
-			size++
+// dropLeaving marks the choices of v with an outcome in another component, and puts v outside
+// if none stays. It reports whether that took an edge out of the component.
+func (c *components) dropLeaving(v uint32) (dropped bool) {
+	within, some := func(u uint32) bool { return c.of[u] == c.of[v] }, false
+	for k, end := c.span(v); k < end; {
+		next, stays := c.choiceEnd(k, end, within)
+		for ; k < next && !stays; k++ {
+			e := c.edges.at(k)
+			dropped = dropped || !e.is(leaves) && within(e.to())
+			e.label |= leaves
 		}
-		choice := rest[:size]
-		rest = rest[size:]
-		if !slices.ContainsFunc(choice, func(e edge) bool { return e.flags&leaves != 0 || c.of[e.to] != c.of[v] }) {
-			stays = true
-			continue
-		}
-		for k, e := range choice {
-			dropped = dropped || e.flags&leaves == 0 && c.of[e.to] == c.of[v]
-			choice[k].flags |= leaves
-		}
+		k, some = next, some || stays
 	}
-	return dropped, stays
+	if !some {
+		c.marks[v], c.left = outside, c.left-1
+	}
+	return dropped
 }
 
-// fairLoop returns a way from entry back to it on which every particle has a turn.
-func (g *graph) fairLoop(entry uint32) (loop []edge) {
-	at, served := entry, g.idle[entry]
-	follow := func(wanted func(edge) bool) {
-		for _, e := range g.way(at, wanted) {
-			loop, at, served = append(loop, e), e.to, served|1<<e.particle|g.idle[e.to]
+// goRound finds a way from the entry back to it, on which a fair scheduler gives every particle a turn.
+func (t *trap) goRound(g *graph, fairness Fairness) {
+	at := t.entry
+	t.neglected = (1<<g.n - 1) &^ g.idle(at)
+	serves := func(e *edge) uint32 { return 1<<e.particle() | g.idle(e.to()) }
+	follow := func(wanted func(*edge) bool) {
+		for _, k := range g.way(at, wanted) {
+			e := g.edges.at(k)
+			t.loop, t.neglected, at = append(t.loop, k), t.neglected&^serves(e), e.to()
 		}
 	}
-	for served != 1<<g.n-1 {
-		follow(func(e edge) bool { return (1<<e.particle|g.idle[e.to])&^served != 0 })
+	for fairness != Unfair && t.neglected != 0 {
+		follow(func(e *edge) bool { return serves(e)&t.neglected != 0 })
 	}
-	if at != entry || len(loop) == 0 {
-		follow(func(e edge) bool { return e.to == entry })
+	if at != t.entry || len(t.loop) == 0 {
+		follow(func(e *edge) bool { return e.to() == t.entry })
 	}
-	return loop
 }
 
-// way returns a shortest way within from's end component that ends with a wanted edge.
-func (g *graph) way(from uint32, wanted func(edge) bool) (way []edge) {
-	type arrival struct {
-		from uint32
-		by   edge
-	}
+// way returns the edges of a shortest way within from's end component that ends with a wanted one.
+func (g *graph) way(from uint32, wanted func(*edge) bool) (way []uint32) {
+	type arrival struct{ from, by uint32 }
 	arrivals := map[uint32]arrival{from: {}}
 	for queue := []uint32{from}; ; queue = queue[1:] {
-		for _, e := range g.edgesOf(queue[0]) {
-			if e.flags&leaves != 0 {
+		for k, end := g.span(queue[0]); k < end; k++ {
+			e := g.edges.at(k)
+			if e.is(leaves) {
 				continue
 			}
 			if wanted(e) {
-				way = []edge{e}
+				way = []uint32{k}
 				for v := queue[0]; v != from; v = arrivals[v].from {
 					way = append(way, arrivals[v].by)
 				}
 				slices.Reverse(way)
 				return way
 			}
-			if _, seen := arrivals[e.to]; !seen {
-				arrivals[e.to], queue = arrival{queue[0], e}, append(queue, e.to)
+			if _, seen := arrivals[e.to()]; !seen {
+				arrivals[e.to()], queue = arrival{queue[0], k}, append(queue, e.to())
 			}
 		}
 	}

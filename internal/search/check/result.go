@@ -5,6 +5,24 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/search/witness"
 )
 
+// Limit names what has kept a search from being complete.
+type Limit string
+
+// The limits.
+const (
+	States    Limit = "states"
+	Memory    Limit = "memory"
+	Time      Limit = "time"
+	Coins     Limit = "coins"
+	Violation Limit = "violation"
+)
+
+// halts reports whether nothing more is searched after l.
+func (l Limit) halts() bool { return l != "" && l != Coins }
+
+// Livelock is the name of the check that no scheduler can prevent the end.
+const Livelock = "livelock"
+
 // Result is what a search has covered and found. Its JSON keys are a promise;
 // docs/finding-bugs.md lists them.
 type Result struct {
@@ -12,6 +30,7 @@ type Result struct {
 	GivenLeader bool           `json:"given_leader"`
 	Params      map[string]any `json:"params"`
 	N           int            `json:"n"`
+	Fairness    Fairness       `json:"fairness"`
 	OK          bool           `json:"ok"`
 	Complete    bool           `json:"complete"`
 	// AllRotations is false if fewer were asked for than a size has.
@@ -39,6 +58,8 @@ type Size struct {
 	Expanded int `json:"expanded"`
 	// Wall means that they stand on a straight wall of objects.
 	Wall bool `json:"wall,omitempty"`
+	// Graph means that the one start is a graph, which has no rotations.
+	Graph bool `json:"graph,omitempty"`
 	// Shapes counts, up to translation, those that the algorithm accepts.
 	Shapes  int `json:"shapes"`
 	Refused int `json:"refused"`

@@ -11,30 +11,27 @@ import (
 // A search begins with every state that Init can make: each way for its draws to
 // fall in each particle, combined with each in every other.
 
-// root is one of those states.
-type root struct {
-	snapshots [][]byte
-	totals    []int64
+// Root is one of those states.
+type Root struct {
+	Snapshots [][]byte
+	Totals    []int64
 }
 
-func (r *root) load(w *model.World) {
+func (r *Root) load(w *model.World) {
 	for i := 0; r != nil && i < w.N(); i++ {
-		w.Load(i, r.snapshots[i])
-		copy(w.Counts, r.totals)
+		w.Load(i, r.Snapshots[i])
+		copy(w.Counts, r.Totals)
 	}
 }
 
-// rootOf returns the state from which v was first reached; nil if there is only the world as it was given.
-func (s *search) rootOf(v uint32) *root {
+// root returns state v, which is one; nil if there is only the world as it was given.
+func (s *search) root(v uint32) *Root {
 	if !s.initialises {
 		return nil
 	}
-	for s.parents[v] != v {
-		v = s.parents[v]
-	}
-	r := &root{totals: slices.Clone(s.totalsOf(v))}
-	for _, k := range s.state(v) {
-		r.snapshots = append(r.snapshots, s.snapshots[k])
+	r := &Root{Totals: s.totalsIn(s.state(v), nil)}
+	for _, k := range s.state(v)[:s.n] {
+		r.Snapshots = append(r.Snapshots, slices.Clone(s.parts.content(k)))
 	}
 	return r
 }
@@ -45,26 +42,24 @@ type birth struct {
 	counts   []int64
 }
 
-func (s *search) addRoots(b bounds) outcome {
-	w := s.world
-	for i := range w.N() {
-		s.loaded = append(s.loaded, s.number(w.Save(nil, i)))
-	}
+func (s *search) addRoots(b bounds) Outcome {
 	if !s.initialises {
-		s.add(s.loaded, w.Counts, 0)
-		return outcome{}
+		s.states.add(s.loaded)
+		return Outcome{}
 	}
-	all := make([][]birth, w.N())
+	all := make([][]birth, s.n)
 	for i := range all {
 		var err error
 		if all[i], err = s.births(i); err != nil {
-			return outcome{limit: Violation, bare: &pb.Violation{Check: "algorithm", Message: err.Error(), Particles: []int32{int32(i)}}}
+			return failing(&Failure{Bare: &pb.Violation{Check: "algorithm", Message: err.Error(), Particles: []int32{int32(i)}}})
 		}
 	}
-	state, totals := make([]uint32, w.N()), make([]int64, len(w.Counts))
-	for digits, carry := make([]int, w.N()), false; !carry; {
-		if limit := s.exceeds(b); limit != "" {
-			return outcome{limit: limit}
+	state, totals := slices.Clone(s.loaded), make([]int64, len(s.world.Counts))
+	for digits, carry := make([]int, s.n), false; !carry; {
+		if s.count()%batch == 0 {
+			if limit := s.exceeds(b); limit != "" {
+				return Outcome{Limit: limit}
+			}
 		}
 		clear(totals)
 		for i, digit := range digits {
@@ -73,22 +68,27 @@ func (s *search) addRoots(b bounds) outcome {
 				totals[k] += amount
 			}
 		}
-		s.add(state, totals, uint32(s.count()))
+		if len(totals) > 0 {
+			state[s.n] = s.saveTotals(totals)
+		}
+		s.states.add(state)
 		carry = true
 		for i := 0; carry && i < len(digits); i++ {
 			digits[i] = (digits[i] + 1) % len(all[i])
 			carry = digits[i] == 0
 		}
 	}
-	return outcome{}
+	return Outcome{}
 }
 
-// births returns the different outcomes of particle i's Init, and leaves the particle as it was.
+// births returns the different outcomes of particle i's Init, and leaves the world as it was.
 func (s *search) births(i int) (list []birth, err error) {
-	w, blank, seen := s.world, s.snapshots[s.loaded[i]], map[uint32]bool{}
+	type outcome struct{ snapshot, totals uint32 }
+	w, blank, seen := s.world, slices.Clone(s.parts.content(s.loaded[i])), map[outcome]bool{}
+	defer clear(w.Counts)
 	defer w.Load(i, blank)
-	rotations := []topology.Dir{w.Direction(i, 0)}
-	if s.turning != nil { // its slots depend on how it was turned when it began
+	rotations := []topology.Dir{s.rotations[i]}
+	if s.turning { // its slots depend on how it was turned when it began
 		rotations = []topology.Dir{0, 1, 2, 3, 4, 5}
 	}
 	for _, rotation := range rotations {
@@ -100,8 +100,12 @@ func (s *search) births(i int) (list []birth, err error) {
 			if err != nil {
 				return nil, err
 			}
-			if k := s.number(w.Save(nil, i)); !seen[k] {
-				seen[k], list = true, append(list, birth{k, slices.Clone(f.Counted)})
+			o := outcome{snapshot: s.save(i)}
+			if s.withTotals {
+				o.totals = s.saveTotals(f.Counted)
+			}
+			if !seen[o] {
+				seen[o], list = true, append(list, birth{o.snapshot, slices.Clone(f.Counted)})
 			}
 			more = s.outcomes.Next(f)
 			if s.outcomes.Cut || more && count == maxOutcomes {

@@ -1,39 +1,16 @@
 package check
 
 import (
-	"bytes"
 	"context"
 	"math"
-	"math/bits"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
-	pb "github.com/amoebot-emu/amoebot/proto"
+	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// maxFlips is how many coins of one action are taken both ways.
-const maxFlips = 12
-
-// maxOutcomes is how many ways for one action's coins and draws to fall are taken.
-const maxOutcomes = math.MaxUint16
-
-// Limit names what has kept a search from being complete.
-type Limit string
-
-// The limits.
-const (
-	States    Limit = "states"
-	Memory    Limit = "memory"
-	Time      Limit = "time"
-	Coins     Limit = "coins"
-	Violation Limit = "violation"
-)
-
-// Livelock is the name of the check that no fair scheduler can prevent the end.
-const Livelock = "livelock"
-
-// bounds limit one search.
+// bounds limit a search.
 type bounds struct {
 	states, bytes uint64
 	// depth, if not 0, asks only for a violation after fewer actions.
@@ -44,110 +21,171 @@ type bounds struct {
 
 func ended(ctx context.Context) func() bool { return func() bool { return ctx.Err() != nil } }
 
-// outcome is the result of the search from one start.
-type outcome struct {
-	states uint64
-	limit  Limit // "" if every state was seen, and all was well
-	// With a Violation, path leads to it. For a livelock, loop follows, within a trap of so many states.
-	path, loop []edge
-	trap       int
-	// root is the start of path, if Init has made it.
-	root *root
-	// bare is a Violation without a path: an action has come out in two ways, or Init has failed.
-	bare *pb.Violation
-	// partly names the claims that read a count, whose totals the search has not told apart.
-	partly []string
-}
+// maker returns a new world in a start, which runs the given program.
+type maker func(*action.Program) *model.World
 
-// search is a breadth-first search from one start. The observer judges every
-// action, so the checks are those of any run.
+// batch is about how many states are stored at a time.
+const batch = 64
+
+// search searches one start breadth first, under one choice of rotations after another.
 type search struct {
-	graph
-	world    *model.World
-	observer *observer.Observer
-	at       uint32   // the state being expanded
-	loaded   []uint32 // the state that the world is in
-	changed  bool     // that may be another than at
-	buffer   []byte
-	failed   *edge // an action from at that breaks a check
-	cut      bool  // an action has had too many outcomes
-	outcomes action.Outcomes
-	// initialises means that the world has yet to run Init.
+	// These hold for the start.
+	program  *action.Program // spied
+	fairness Fairness
+	// initialises means that its worlds have yet to run Init.
 	initialises bool
-	// met says of each expanded state whether the goals of an endless algorithm hold in it.
-	met     []bool
-	turning *turning
-	drift   drift
+	parts       parts
+	memo        memo
+	twins       twins
 	// report, if set, is told now and then how many more states have been found.
 	report func(states int)
+	peak   uint64 // of bytes
+
+	// These say what kind of search the next one is.
+	turning, withTotals bool
+	drift               drift
+
+	// These are of one search.
+	graph
+	world     *model.World
+	observer  *observer.Observer
+	rotations []topology.Dir
+	loaded    []uint32 // the state that the world is in
+	stale     bool     // the observer has yet to judge that afresh
+	at        uint32   // the state being expanded
+	failed    *Step    // an action from at that breaks a check
+	cut       bool     // an action has had too many outcomes
+	unsure    bool     // the argument for turning does not hold
+	counting  []string // the claims that have read a count
+	// met says of each expanded state whether the goals of an endless algorithm hold in it.
+	met []bool
+	// due means that it is time to look at the limits.
+	due bool
+
+	// These are of one action.
+	activation     activation
+	outcomes       action.Outcomes
+	mover, passive outcomes
+	spies          spies
+	read           reading
+	buffer         []byte
 }
 
-func (s *search) run(w *model.World, b bounds) (out outcome) {
-	s.reset(w.N(), len(w.Counts))
+// newSearch returns one for a start of n particles, without twins.
+func newSearch(p *action.Program, n int, fairness Fairness) *search {
+	s := &search{fairness: fairness, twins: twins{ended: true}, outcomes: action.Outcomes{MaxFlips: maxFlips}}
+	s.program, s.n, s.parts.placeNumbers = s.spied(p), n, map[topology.Place]uint32{}
+	s.memo.views.reset(n+1, n+4)
+	s.memo.patches.reset(2, 3)
+	s.memo.view = make([]uint32, n+1, n+4)
+	return s
+}
+
+func (s *search) bytes() uint64 {
+	return s.graph.bytes() + bytesOf(s.met) + s.parts.bytes() + s.memo.bytes() + s.twins.size
+}
+
+// begin takes over a world in its start.
+func (s *search) begin(w *model.World, b bounds) {
 	s.world, s.observer = w, observer.New(w, observer.Options{NoRounds: true})
-	s.loaded, s.changed, s.cut, s.met, s.outcomes.MaxFlips = s.loaded[:0], false, false, s.met[:0], maxFlips
-	if out = s.addRoots(b); out.limit == "" {
+	s.loaded, s.rotations, s.met = s.loaded[:0], s.rotations[:0], s.met[:0]
+	s.stale, s.due, s.cut, s.unsure, s.memo.room = true, true, false, false, b.bytes/4
+	for i := range s.n {
+		s.loaded, s.rotations = append(s.loaded, s.save(i)), append(s.rotations, w.Direction(i, 0))
+		if s.turning {
+			s.rotations[i] = anyRotation
+		}
+	}
+	if len(w.Counts) > 0 {
+		s.loaded = append(s.loaded, s.saveTotals(w.Counts))
+	}
+	key := s.n
+	if s.withTotals {
+		key = len(s.loaded)
+	}
+	s.reset(s.n, key, len(s.loaded))
+	s.beginTwins()
+}
+
+func (s *search) run(w *model.World, b bounds) Outcome {
+	s.begin(w, b)
+	out := s.addRoots(b)
+	if s.roots = s.count(); out.Limit == "" {
 		out = s.explore(b)
 	}
-	out.states = uint64(s.count())
+	s.flush()
+	s.peak = max(s.peak, s.bytes())
 	if v := w.Unrepeatable(); v != nil {
-		return outcome{states: out.states, limit: Violation, bare: v}
+		out = failing(&Failure{Bare: v})
 	}
-	if out.limit != Violation && out.limit != Time && out.limit != drifted && b.depth == 0 && s.mustArrive() {
-		if entry, size, loop := s.livelock(); size > 0 {
-			out.limit, out.path, out.loop, out.trap = Violation, s.path(entry), loop, size
-			out.root = s.rootOf(entry)
+	if out.Limit != Violation && out.Limit != Time && out.Limit != drifted && b.depth == 0 && s.mustArrive() {
+		if t := s.livelock(s.fairness); t != nil {
+			out = s.failure(t.entry)
+			out.Failure.Trap, out.Failure.Neglected = t.size, t.neglected
+			for _, k := range t.loop {
+				out.Failure.Loop = append(out.Failure.Loop, s.step(k))
+			}
 		}
 	}
-	if out.limit == "" && s.cut {
-		out.limit = Coins
+	if out.Limit == "" && s.cut {
+		out.Limit = Coins
 	}
-	if out.limit == "" && s.turning == nil && s.losesGoals() {
-		w.Program.Watch.Warn("goals", "the goals are always reached, but can be lost again")
-	}
+	out.States = uint64(s.count())
+	out.LosesGoals = out.Limit == "" && !s.turning && b.depth == 0 && s.losesGoals()
 	return out
 }
 
-func (s *search) explore(b bounds) (out outcome) {
-	roots := s.count()
-	depth, layerEnd, reported := 0, roots, 0
-	for v := 0; v < s.count(); v++ {
+func (s *search) explore(b bounds) (out Outcome) {
+	depth, layerEnd, reported := 0, s.roots, 0
+	for v := 0; ; v++ {
+		if v == layerEnd || len(s.pending) >= batch*len(s.loaded) {
+			s.flush()
+			s.due = true
+		}
 		// After a failed action the layer is finished, since a stall in it is one action shorter.
 		if v == layerEnd {
-			if depth, layerEnd = depth+1, s.count(); out.limit != "" || depth == b.depth {
-				break
+			if depth, layerEnd = depth+1, s.count(); v == layerEnd || out.Limit != "" || depth == b.depth {
+				return out
 			}
 		}
-		if v%1024 == 1023 && s.report != nil {
+		if v%4096 == 4095 && s.report != nil {
 			s.report(s.count() - reported)
-			reported = s.count()
+			reported, s.due = s.count(), true
 		}
-		if limit := s.exceeds(b); limit != "" && out.limit == "" {
-			return outcome{limit: limit}
+		if s.due && out.Limit == "" {
+			if limit := s.exceeds(b); limit != "" {
+				return Outcome{Limit: limit}
+			}
 		}
-		if ends := s.expand(uint32(v)); v < roots && !s.startsWell() || ends && !s.endsWell() || !s.testGoals() {
-			return outcome{limit: Violation, path: s.path(s.at), root: s.rootOf(s.at)}
+		if ends := s.expand(uint32(v)); v < s.roots && !s.startsWell() || ends && !s.endsWell() || !s.testGoals() {
+			return s.failure(s.at)
 		}
-		if s.turning != nil && (s.failed != nil || s.turning.unsure) {
-			return outcome{limit: Violation}
+		if s.turning && (s.failed != nil || s.unsure) {
+			return failing(new(Failure))
 		}
-		if s.failed != nil && out.limit == "" && depth+1 != b.depth {
-			out = outcome{limit: Violation, path: append(s.path(s.at), *s.failed), root: s.rootOf(s.at)}
+		if s.failed != nil && out.Limit == "" && depth+1 != b.depth {
+			out = s.failure(s.at)
+			out.Failure.Path = append(out.Failure.Path, *s.failed)
 		}
 	}
-	return out
+}
+
+// failure returns one with a shortest way to state v.
+func (s *search) failure(v uint32) Outcome {
+	root, path := s.path(v)
+	return failing(&Failure{Root: s.root(root), Path: path})
 }
 
 // exceeds returns the limit that the search has reached, if any.
 func (s *search) exceeds(b bounds) Limit {
-	switch {
+	switch s.due = false; {
 	case b.over():
 		return Time
 	case s.drift.far:
 		return drifted
 	case uint64(s.count()) > b.states:
 		return States
-	case s.bytes() > b.bytes || len(s.edges) > math.MaxInt32:
+	case s.bytes() > b.bytes || max(s.count(), s.edges.count/2) > math.MaxInt32/4*3: // numbers have 32 bits
 		return Memory
 	}
 	return ""
@@ -155,103 +193,66 @@ func (s *search) exceeds(b bounds) Limit {
 
 // expand adds the edges of state v, and reports whether a run can end there.
 func (s *search) expand(v uint32) (ends bool) {
-	s.at, s.changed, s.failed = v, true, nil
-	var idle uint32
+	s.at, s.failed, ends = v, nil, true
+	state := s.state(v)
 	for i := range s.n {
-		if s.turning != nil && s.activateTurning(i) || s.turning == nil && !s.activate(i) {
-			idle |= 1 << i
+		before := s.edges.count
+		s.look(state, i)
+		idle, known := s.recall(state, i)
+		if !known {
+			idle = s.act(state, i)
+		}
+		if ends = ends && idle; idle && s.edges.count > before {
+			s.link(label(i)|opens|leaves|rests, state)
 		}
 	}
-	s.ends, s.idle = append(s.ends, uint32(len(s.edges))), append(s.idle, idle)
-	return idle == 1<<s.n-1
+	s.ends.push(uint32(s.edges.count))
+	return ends
+}
+
+// act is recall for a view that takes the world.
+func (s *search) act(state []uint32, i int) (idle bool) {
+	a := &s.activation
+	if a.reset(); s.turning {
+		s.activateTurning(a, state, i)
+	} else {
+		s.activate(a, state, i)
+	}
+	if s.due = true; s.failed == nil {
+		s.failed = a.failed
+	}
+	for k, r := range a.results {
+		s.follow(r.label, a.state(k))
+	}
+	if a.failed != nil || s.memo.views.get(s.memo.view) == nil {
+		s.compareTwins(a, state, i)
+	}
+	s.learn(a, state, i)
+	return a.idle
+}
+
+// follow adds the edge of a result.
+func (s *search) follow(l label, to []uint32) {
+	s.cut = s.cut || l.is(leaves)
+	s.link(l, to)
 }
 
 func (s *search) startsWell() bool {
-	s.restore()
-	s.observer.CheckStart()
-	if s.world.Program.Ending == action.Endless { // it has no end at which to try them
+	p := s.program
+	measures := p.Ending == action.Endless && len(p.Metrics) > 0 // it has no end at which to try them
+	if len(p.Invariants) == 0 && p.Candidate == nil && !measures {
+		return true
+	}
+	s.load(s.state(s.at))
+	if s.observer.CheckStart(); measures {
 		s.observer.Metrics()
 	}
 	return s.observer.Violation == nil
 }
 
 func (s *search) endsWell() bool {
-	s.restore()
+	s.load(s.state(s.at))
 	s.observer.Finish()
 	s.observer.Metrics() // one that panics fails every run that ends here
-	return s.observer.Violation == nil && (s.turning == nil || !s.turning.unsure)
-}
-
-// restore puts the world into the state being expanded.
-func (s *search) restore() {
-	if !s.changed {
-		return
-	}
-	moved := false
-	for i, k := range s.state(s.at) {
-		if s.loaded[i] != k {
-			s.loaded[i], moved = k, s.world.Load(i, s.snapshots[k]) || moved
-		}
-	}
-	if moved {
-		s.world.Rebond()
-	}
-	copy(s.world.Counts, s.totalsOf(s.at))
-	s.observer.Resync()
-	s.changed = false
-}
-
-// activate adds an edge for each outcome of particle i's coins and draws, and reports
-// whether it has anything to do.
-func (s *search) activate(i int) bool {
-	s.outcomes.Reset()
-	for e := (edge{particle: uint8(i), flags: opens}); ; e.outcome, e.flags = e.outcome+1, 0 {
-		s.restore()
-		f := s.world.TryWith(i, s.outcomes.Luck())
-		if f == nil { // so it is not random
-			return false
-		}
-		more := s.outcomes.Next(f)
-		if s.outcomes.Cut || more && e.outcome == maxOutcomes {
-			e.flags, s.cut = e.flags|leaves, true
-		}
-		if s.turning != nil && f.Move.Handover() {
-			s.turning.unsure = true // the partner's rotation would have to be chosen before the coins
-		}
-		s.commit(s.world.Prepare(i), e)
-		if !more || e.outcome == maxOutcomes {
-			return true
-		}
-	}
-}
-
-// commit takes the step, and adds e as the edge to where it leads.
-func (s *search) commit(step *model.Step, e edge) {
-	// These are all whose snapshots may change. The step's Touched would leave out halted neighbours.
-	written := uint32(1) << step.Particle
-	if step.PassiveFrame != nil {
-		written |= 1 << step.Passive
-	}
-	for facing := step.Frame.Written >> action.Ports; facing != 0; facing &= facing - 1 {
-		j, _, _ := s.world.Neighbour(step.Particle, uint8(bits.TrailingZeros32(facing)))
-		written |= 1 << j
-	}
-	moves := step.Work() > 0
-	s.observer.Commit(step, 0)
-	for s.changed = true; written != 0; written &= written - 1 {
-		i := bits.TrailingZeros32(written)
-		if s.buffer = s.world.Save(s.buffer[:0], i); !bytes.Equal(s.buffer, s.snapshots[s.loaded[i]]) {
-			s.loaded[i] = s.number(s.buffer)
-		}
-	}
-	if s.observer.Violation == nil {
-		state := s.loaded
-		if moves {
-			state = s.afterMovement()
-		}
-		e.to = s.add(state, s.world.Counts, s.at)
-		s.edges = append(s.edges, e)
-	} else if s.failed == nil {
-		s.failed = new(e)
-	}
+	return s.observer.Violation == nil && !s.unsure
 }

@@ -9,16 +9,16 @@ import (
 )
 
 // symmetriesOf also reports whether no image of the shape sorts before it.
-func symmetriesOf(shape topology.Shape) (symmetries []symmetry, least bool) {
+func symmetriesOf(shape topology.Shape) (symmetries []Symmetry, least bool) {
 	plain, order := normal(shape, 0)
 	least = true
 	for turn := 1; turn < 6; turn++ {
 		turned, turnedOrder := normal(shape, turn)
 		c := slices.CompareFunc(turned, plain, comparePlaces)
 		if least = least && c >= 0; c == 0 {
-			m := symmetry{turn, make([]int, len(shape))}
+			m := Symmetry{turn, make([]int, len(shape))}
 			for k, i := range turnedOrder {
-				m.image[i] = order[k]
+				m.Image[i] = order[k]
 			}
 			symmetries = append(symmetries, m)
 		}

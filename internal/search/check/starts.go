@@ -10,23 +10,36 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// start is a shape with its given leader, if any. It stands for its images under
-// the turns of the lattice too, which no particle can tell from it.
-type start struct {
-	shape   topology.Shape
-	roles   []string
-	objects []topology.Node
-	led     bool // particle 0 is the leader
-	// symmetries are the turns, but for none, that leave shape and leader as they are.
-	symmetries []symmetry
-	// shapes is how many shapes, up to translation, are covered once this start and those before it are.
-	shapes int
+// Start is a shape or a graph, with its given leader, if any. An enumerated one stands for its
+// images under the turns of the lattice too, which no particle can tell from it.
+type Start struct {
+	Shape   topology.Shape
+	Roles   []string
+	Objects []topology.Node
+	Graph   *topology.Graph // in place of those three
+	Led     bool
+	Leader  int
+	// Symmetries are the turns, but for none, that leave shape and leader as they are.
+	Symmetries []Symmetry
+	// Shapes is how many shapes, up to translation, are covered once this start and those before it are.
+	Shapes int
 }
 
-type symmetry struct {
-	turn  int
-	image []int // of each particle
+// Symmetry is a turn of the lattice that takes each particle to the place of its Image.
+type Symmetry struct {
+	Turn  int
+	Image []int
 }
+
+func (s *Start) n() int {
+	if s.Graph != nil {
+		return s.Graph.N
+	}
+	return len(s.Shape)
+}
+
+// choices is how many there are of rotations. The ports of a graph are part of it.
+func (s *Start) choices() uint64 { return uint64(choices(len(s.Shape))) }
 
 // rotations numbers the choices of rotations: particle i has digit i in base 6.
 type rotations uint64
@@ -40,38 +53,48 @@ func choices(n int) rotations {
 
 func (r rotations) of(i int) topology.Dir { return topology.Dir(r / choices(i) % 6) }
 
-// repeats reports whether a symmetry turns r into an earlier choice.
-func (s *start) repeats(r rotations) bool {
-	return slices.ContainsFunc(s.symmetries, func(m symmetry) bool {
-		var image rotations
-		for i, j := range m.image {
-			image += rotations(r.of(i).Turn(m.turn)) * choices(j)
+// images returns what the symmetries make of r.
+func (s *Start) images(r rotations) []rotations {
+	images := make([]rotations, len(s.Symmetries))
+	for k, m := range s.Symmetries {
+		for i, j := range m.Image {
+			images[k] += rotations(r.of(i).Turn(m.Turn)) * choices(j)
 		}
-		return image < r
-	})
+	}
+	return images
 }
 
-func (s *start) world(p *action.Program, r rotations) *model.World {
+// repeats reports whether a symmetry turns r into an earlier choice.
+func (s *Start) repeats(r rotations) bool {
+	return slices.ContainsFunc(s.images(r), func(image rotations) bool { return image < r })
+}
+
+func (s *Start) world(p *action.Program, r rotations) (w *model.World) {
 	accepted := *p
-	accepted.Accepts = nil // it has been asked
-	w, err := model.NewScene(&accepted, topology.Scene{Shape: s.shape, Roles: s.roles, Objects: s.objects}, 0, r.of)
-	if err != nil {
-		panic("an enumerated shape is not valid: " + err.Error())
+	accepted.Accepts, accepted.AcceptsGraph = nil, nil // they have been asked
+	var err error
+	if s.Graph != nil {
+		w, err = model.NewGraph(&accepted, *s.Graph, 0)
+	} else {
+		w, err = model.NewScene(&accepted, topology.Scene{Shape: s.Shape, Roles: s.Roles, Objects: s.Objects}, 0, r.of)
 	}
-	if s.led {
-		w.Appoint(0)
+	if err != nil {
+		panic("the start of a case is not valid: " + err.Error())
+	}
+	if s.Led {
+		w.Appoint(s.Leader)
 	}
 	return w
 }
 
 // startsOn returns the starts on a shape; none if another of its images stands for it.
-func startsOn(shape topology.Shape, givenLeader, wall bool) (list []*start) {
+func startsOn(shape topology.Shape, givenLeader, wall bool) (list []*Start) {
 	if wall { // no turn leaves that in place
 		objects := run.OnWall(shape).Objects
 		for i := 0; i == 0 || givenLeader && i < len(shape); i++ {
-			list = append(list, &start{shape: withFirst(shape, i), objects: objects, led: givenLeader})
+			list = append(list, &Start{Shape: withFirst(shape, i), Objects: objects, Led: givenLeader})
 		}
-		list[len(list)-1].shapes = 1
+		list[len(list)-1].Shapes = 1
 		return list
 	}
 	symmetries, least := symmetriesOf(shape)
@@ -79,16 +102,16 @@ func startsOn(shape topology.Shape, givenLeader, wall bool) (list []*start) {
 		return nil
 	}
 	if !givenLeader {
-		list = []*start{{shape: shape, symmetries: symmetries}}
+		list = []*Start{{Shape: shape, Symmetries: symmetries}}
 	}
 	for i := range shape {
-		if givenLeader && !slices.ContainsFunc(symmetries, func(m symmetry) bool { return m.image[i] < i }) {
+		if givenLeader && !slices.ContainsFunc(symmetries, func(m Symmetry) bool { return m.Image[i] < i }) {
 			led := withFirst(shape, i)
 			all, _ := symmetriesOf(led)
-			list = append(list, &start{shape: led, led: true, symmetries: slices.DeleteFunc(all, func(m symmetry) bool { return m.image[0] != 0 })})
+			list = append(list, &Start{Shape: led, Led: true, Symmetries: slices.DeleteFunc(all, func(m Symmetry) bool { return m.Image[0] != 0 })})
 		}
 	}
-	list[len(list)-1].shapes = 6 / (1 + len(symmetries))
+	list[len(list)-1].Shapes = 6 / (1 + len(symmetries))
 	return list
 }
 
@@ -99,13 +122,13 @@ func withFirst(shape topology.Shape, i int) topology.Shape {
 }
 
 // withRoles returns each of the starts with each way to give out the roles.
-func withRoles(starts []*start, roles []action.Role) (list []*start) {
+func withRoles(starts []*Start, roles []action.Role) (list []*Start) {
 	if len(roles) == 0 {
 		return starts
 	}
 	for _, s := range starts {
-		for _, cast := range casts(nil, len(s.shape), roles) {
-			list = append(list, &start{shape: s.shape, roles: cast, objects: s.objects, led: s.led})
+		for _, cast := range casts(nil, len(s.Shape), roles) {
+			list = append(list, &Start{Shape: s.Shape, Roles: cast, Objects: s.Objects, Led: s.Led})
 		}
 	}
 	return list
@@ -145,7 +168,7 @@ func (c *checker) kinds(yield func(*Size) bool) {
 }
 
 // starts returns those that the algorithm accepts. An error is a panic in its Accepts.
-func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err error) {
+func (c *checker) starts(ctx context.Context, size *Size) (all []*Start, err error) {
 	for shape := range shapes(size.N, size.Expanded) {
 		if ctx.Err() != nil {
 			break
@@ -154,10 +177,10 @@ func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err err
 		if list == nil {
 			continue
 		}
-		images := list[len(list)-1].shapes
-		var accepted []*start
+		images := list[len(list)-1].Shapes
+		var accepted []*Start
 		for _, s := range withRoles(list, c.Program.Roles) { // each has another particle first, which Accepts may ask about
-			refusal := c.Program.Refusal(s.shape)
+			refusal := c.Program.Refusal(s.Shape)
 			if refusal == nil && c.Program.AcceptsStart != nil {
 				refusal = c.Program.StartRefusal(s.world(c.Program, 0))
 			}
@@ -173,7 +196,7 @@ func (c *checker) starts(ctx context.Context, size *Size) (all []*start, err err
 			size.Refused += images
 			continue
 		}
-		accepted[len(accepted)-1].shapes = images
+		accepted[len(accepted)-1].Shapes = images
 		size.Shapes, all = size.Shapes+images, append(all, accepted...)
 	}
 	return all, nil

@@ -7,20 +7,16 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/lattice"
+	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// turning lets the scheduler give a particle any rotation before each action,
+// Turning lets the scheduler give a particle any rotation before each action,
 // while its slots keep their lattice directions. Every run under every fixed
 // choice of rotations is among those runs, so if they are all well, one search has
 // covered all 6^n choices. If not, nothing is known: an algorithm that remembers a
 // port is confused by the turns.
-type turning struct {
-	// unsure means that the argument above does not hold for this search.
-	unsure         bool
-	mover, passive outcomes
-}
 
 // turningBudget is how many states are worth searching, given those under one fixed
 // choice of rotations: beyond it, taking each choice in turn is about as quick.
@@ -29,55 +25,47 @@ func turningBudget(n int, fixed uint64) uint64 {
 	return fixed * uint64(min(64+choices(n)/4, 1<<30))
 }
 
-// watch returns p with checks that make t unsure when they look at a port: their
-// verdict might then depend on the rotation of a particle that has not acted.
-func (t *turning) watch(p *action.Program) *action.Program {
-	ignored := new(bool)
-	return withChecks(p, func(c action.Check, s action.System, at action.Offsets, acted int) (string, []int) {
-		return c.Holds(spy{System: s, place: ignored, port: &t.unsure}, at, acted)
-	})
-}
-
-// activateTurning is activate under each rotation. It reports whether the
-// particle has nothing to do under some.
-func (s *search) activateTurning(i int) (idle bool) {
-	if s.restore(); s.world.Self(i).Halted {
-		return true
+// activateTurning is activate under each rotation. The particle is idle if it is under some.
+func (s *search) activateTurning(a *activation, state []uint32, i int) {
+	if s.load(state); s.world.Self(i).Halted {
+		a.idle = true
+		return
 	}
-	t := s.turning
-	t.mover.count = 0
+	s.mover.count = 0
 	for rotation := range topology.Dir(6) {
+		s.load(state)
 		s.turn(i, rotation)
 		switch f := s.world.TryWith(i, action.Luck{Chosen: true}); {
 		case f == nil:
-			idle = true
+			a.idle = true
 		case f.Random():
-			s.activate(i)
-		case !t.mover.isNew(f, rotation):
+			s.activate(a, state, i)
+		case !s.mover.isNew(f, rotation):
 		case f.Move.Handover():
-			s.handOver(i, s.world.Prepare(i).Passive)
+			s.handOver(a, state, i, s.world.Prepare(i).Passive)
 		default:
-			s.commit(s.world.Prepare(i), edge{particle: uint8(i), flags: opens})
+			s.commitTurned(a, s.world.Prepare(i))
 		}
 	}
-	return idle
 }
 
-func (s *search) handOver(i, passive int) {
-	s.turning.passive.count = 0
+func (s *search) handOver(a *activation, state []uint32, i, passive int) {
+	s.passive.count = 0
 	for rotation := range topology.Dir(6) {
+		s.load(state)
 		s.turn(passive, rotation)
 		if f := s.world.TryWith(i, action.Luck{Chosen: true}); f == nil || !f.Move.Handover() {
-			s.turning.unsure = true // the action is no function of its view
-		} else if step := s.world.Prepare(i); s.turning.passive.isNew(step.PassiveFrame, rotation) {
-			s.commit(step, edge{particle: uint8(i), flags: opens})
+			s.unsure = true // the action is no function of its view
+		} else if step := s.world.Prepare(i); s.passive.isNew(step.PassiveFrame, rotation) {
+			s.commitTurned(a, step)
 		}
 	}
 }
 
-func (s *search) turn(i int, rotation topology.Dir) {
-	s.restore()
-	s.world.Turn(i, rotation, s.snapshots[s.loaded[i]])
+func (s *search) commitTurned(a *activation, step *model.Step) {
+	if !s.commit(a, step, label(step.Particle)|opens) {
+		a.failed = &Step{Particle: step.Particle}
+	}
 }
 
 // outcomes are what one action does under the rotations so far, in lattice

@@ -13,24 +13,15 @@ import (
 )
 
 // witness plays a violation from its start. If it does not come again, there is no witness.
-func (out outcome) witness(start *model.World) (*witness.Witness, *pb.Violation) {
-	out.root.load(start)
-	steps := stepsOf(witness.New(start).World(), slices.Concat(out.path, out.loop))
+func (f *Failure) witness(start *model.World, fairness Fairness) (*witness.Witness, *pb.Violation) {
+	f.Root.load(start)
+	steps := stepsOf(witness.New(start).World(), slices.Concat(f.Path, f.Loop))
 	w := witness.Play(start, steps, 0)
-	if out.trap > 0 && w.Violation == nil && len(w.Events) == len(out.path)+len(out.loop) {
-		w.Loop, w.Violation = len(out.loop), &pb.Violation{Check: Livelock, Message: fmt.Sprintf(
-			"after action %d a fair scheduler can keep the run among the same %d states for ever, however the coins fall", len(out.path), out.trap)}
-		if unmet := observer.New(start, observer.Options{NoRounds: true}).UnmetGoal(); unmet != nil && start.Program.Ending == action.Endless {
-			w.Violation.Message += fmt.Sprintf(", and in none do the goals hold (%s: %s)", unmet.Check, unmet.Message)
-		}
-		for _, e := range out.loop {
-			w.Violation.Particles = append(w.Violation.Particles, int32(e.particle))
-		}
-		slices.Sort(w.Violation.Particles)
-		w.Violation.Particles = slices.Compact(w.Violation.Particles)
+	if f.Trap > 0 && w.Violation == nil && len(w.Events) == len(f.Path)+len(f.Loop) {
+		w.Loop, w.Violation = len(f.Loop), f.livelock(start, fairness)
 	}
 	switch {
-	case w.Violation == nil && out.trap == 0 && start.Program.Ending == action.Endless:
+	case w.Violation == nil && f.Trap == 0 && start.Program.Ending == action.Endless:
 		// A goal or a metric that panics fails the state in which it is asked.
 		o := observer.New(start, observer.Options{NoRounds: true})
 		o.UnmetGoal()
@@ -47,12 +38,30 @@ func (out outcome) witness(start *model.World) (*witness.Witness, *pb.Violation)
 	return w, w.Violation
 }
 
-// stepsOf takes the edges in w, to find the coins and draws of each.
-func stepsOf(w *model.World, edges []edge) (steps []witness.Step) {
-	for _, e := range edges {
-		i, outcomes := int(e.particle), action.Outcomes{MaxFlips: maxFlips}
+// livelock describes one, given the world after its loop.
+func (f *Failure) livelock(w *model.World, fairness Fairness) *pb.Violation {
+	v := &pb.Violation{Check: Livelock, Message: fmt.Sprintf(
+		"after action %d %s scheduler can keep the run among the same %d states for ever, however the coins fall", len(f.Path), fairness.adjective(), f.Trap)}
+	if unmet := observer.New(w, observer.Options{NoRounds: true}).UnmetGoal(); unmet != nil && w.Program.Ending == action.Endless {
+		v.Message += fmt.Sprintf(", and in none do the goals hold (%s: %s)", unmet.Check, unmet.Message)
+	}
+	for i := range w.N() {
+		if f.Neglected>>i&1 != 0 {
+			v.Message += fmt.Sprintf("; particle %d could act all the way round, but is never activated", i)
+		}
+		if slices.ContainsFunc(f.Loop, func(s Step) bool { return s.Particle == i }) {
+			v.Particles = append(v.Particles, int32(i))
+		}
+	}
+	return v
+}
+
+// stepsOf takes the actions in w, to find the coins and draws of each.
+func stepsOf(w *model.World, actions []Step) (steps []witness.Step) {
+	for _, e := range actions {
+		i, outcomes := e.Particle, action.Outcomes{MaxFlips: maxFlips}
 		f := w.TryWith(i, outcomes.Luck())
-		for k := e.outcome; k > 0 && f != nil && outcomes.Next(f); k-- {
+		for k := e.Outcome; k > 0 && f != nil && outcomes.Next(f); k-- {
 			f = w.TryWith(i, outcomes.Luck())
 		}
 		if f == nil {
@@ -75,10 +84,10 @@ func Shortest(ctx context.Context, w *witness.Witness, states uint64) *witness.W
 		return nil
 	}
 	start := func(p *action.Program) *model.World { return (&witness.Witness{Program: p, Start: w.Start}).World() }
-	out := new(search).runFrom(w.Program, start, bounds{states: states, bytes: 256 << 20, over: ended(ctx)})
-	if out.limit != Violation || out.bare != nil {
+	out := newSearch(w.Program, w.N(), Weak).runFrom(start, bounds{states: states, bytes: 256 << 20, over: ended(ctx)})
+	if out.Failure == nil || out.Failure.Bare != nil {
 		return nil
 	}
-	found, _ := out.witness(w.World()) // nil is the answer then, too
+	found, _ := out.Failure.witness(w.World(), Weak) // nil is the answer then, too
 	return found
 }
