@@ -126,8 +126,8 @@ func (w *World) Private(snapshot []byte) (from, to int) {
 }
 
 // Face appends to b all that particle i's actions can see or write of particle j: its
-// place, and its slots on their bonds. That is nothing if they have none. Like a snapshot,
-// it is the same under all rotations.
+// place, its slots on their bonds, and whether it has halted, for then a handover fails. That
+// is nothing if they have no bond. Like a snapshot, it is the same under all rotations.
 func (w *World) Face(b []byte, j, i int) []byte {
 	p, before := &w.particles[j], len(b)
 	for side := range uint8(ports) {
@@ -139,7 +139,7 @@ func (w *World) Face(b []byte, j, i int) []byte {
 	if len(b) == before {
 		return b
 	}
-	return appendPlace(b, p.place)
+	return append(appendPlace(b, p.place), bit(p.Halted))
 }
 
 // PlaceIn returns where the particle of a snapshot is.

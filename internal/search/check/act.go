@@ -29,9 +29,9 @@ type activation struct {
 // result is one outcome of an action.
 type result struct {
 	label
-	// local means that the invariants have read nothing but the particle's own memory and
-	// flags, and that it has not become a leader.
+	// local means that the invariants have read nothing but the particle's own memory and flags.
 	local bool
+	leads bool // it has become a leader
 	// candidates is by how many there are more.
 	candidates int8
 }
@@ -93,7 +93,7 @@ func (s *search) commit(a *activation, step *model.Step, l label) (passed bool) 
 	if s.observer.Violation != nil {
 		return false
 	}
-	a.results = append(a.results, result{l, s.read.local() && !leads, int8(s.observer.Candidates - candidates)})
+	a.results = append(a.results, result{l, s.read.local(), leads, int8(s.observer.Candidates - candidates)})
 	if a.states = append(a.states, s.loaded...); moves {
 		a.moves = true
 		s.afterMovement(a.state(len(a.results) - 1))

@@ -97,8 +97,8 @@ func (c Config) Search(ctx context.Context, k Case) (Outcome, error) {
 }
 
 func (c *Config) newSearch(k Case) *search {
-	s := newSearch(c.Program, k.n(), c.Fairness)
-	s.initialises = c.Program.Init != nil
+	s := newSearch(k.variant(c.Program), k.n(), c.Fairness)
+	s.initialises = s.program.Init != nil
 	s.twins.ended = s.initialises || k.Turning || k.End-k.First == 1
 	return s
 }

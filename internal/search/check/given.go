@@ -35,7 +35,7 @@ func (c *Config) givenStarts() (*Size, []*Start, error) {
 	for i := 0; i == 0 || start.Led && named < 0 && i < start.n(); i++ {
 		s := start
 		s.Leader = max(i, named)
-		if refusal := c.Program.StartRefusal(s.world(c.Program, 0)); run.Failure(refusal) != nil {
+		if refusal := s.variant(c.Program).StartRefusal(s.world(c.Program, 0)); run.Failure(refusal) != nil {
 			return nil, nil, refusal
 		} else if refusal != nil {
 			err = refusal

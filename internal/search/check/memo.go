@@ -3,6 +3,8 @@ package check
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
 
 // An action is a function of its view and its coins, and the same view comes up in many
@@ -15,7 +17,8 @@ import (
 //   - Such an action changes only the particle's snapshot, its neighbours' faces and the
 //     totals. A patch says what one such change has made of one part.
 //   - A check that has read only the particle's own new state gives the same verdict wherever
-//     that is the same. Any other is asked again, in the state to which the action leads.
+//     that is the same. Any other is asked again, in the state to which the action leads,
+//     and a lasting one before that in the state from which it starts.
 //   - Likewise the leaders and candidates are counted again, unless the action makes no new
 //     leader, and either a candidate is known to remain, or none withdraws and an earlier
 //     action has passed that check.
@@ -79,16 +82,36 @@ func (s *search) recall(state []uint32, i int) (idle, known bool) {
 			}
 			next[c.index] = patched[0]
 		}
-		if !e.local || (e.candidates < 0 || int(s.at) < s.roots) && !s.keepsCandidate(next) {
-			if s.load(next); !s.observer.WouldPass(i) {
-				return false, false
-			}
-		}
+	}
+	if !s.passAgain(state, i, effects) {
+		return false, false
 	}
 	for k, e := range effects {
 		s.follow(e.label, m.next[k*len(state):][:len(state)])
 	}
 	return entry[2] != 0, true
+}
+
+// passAgain asks those checks whose verdict on particle i's effects may depend on more than its view.
+func (s *search) passAgain(state []uint32, i int, effects []effect) bool {
+	var due []action.Check
+	if slices.ContainsFunc(effects, func(e effect) bool { return !e.local }) {
+		if s.observer.Lasting() {
+			s.load(state)
+		}
+		if due = s.observer.Due(i); s.observer.Lasting() && s.observer.Violation != nil {
+			return false
+		}
+	}
+	for k, e := range effects {
+		next := s.memo.next[k*len(state):][:len(state)]
+		if e.leads || !e.local && len(due) > 0 || (e.candidates < 0 || int(s.at) < s.roots) && !s.keepsCandidate(next) {
+			if s.load(next); !s.observer.WouldPass(i, due) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (s *search) keepsCandidate(state []uint32) bool {

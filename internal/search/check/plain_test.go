@@ -23,7 +23,7 @@ type plain struct {
 	shortest int
 }
 
-// plainSearch returns nil if there are more than so many states. The start must have run its Init.
+// plainSearch returns nil if there are more than so many states. The start has yet to run its Init.
 func plainSearch(t testing.TB, start *model.World, most int) *plain {
 	s, p, numbers := &plain{shortest: -1}, start.Program, map[string]uint32{}
 	add := func(c *pb.Configuration, depth int) uint32 {
@@ -46,7 +46,12 @@ func plainSearch(t testing.TB, start *model.World, most int) *plain {
 			s.shortest = depth
 		}
 	}
-	add(start.Configuration(), 0)
+	for _, root := range plainRoots(t, p, start.Configuration(), 0) {
+		o := observe(int(add(root, 0)))
+		if o.CheckStart(); o.Violation != nil {
+			fail(0)
+		}
+	}
 	for v := 0; v < len(s.states) && (s.shortest < 0 || s.depths[v] < s.shortest); v++ {
 		if v == most {
 			return nil
@@ -75,6 +80,22 @@ func plainSearch(t testing.TB, start *model.World, most int) *plain {
 		}
 	}
 	return s
+}
+
+// plainRoots returns all that Init can make of c in the particles from i on.
+func plainRoots(t testing.TB, p *action.Program, c *pb.Configuration, i int) (roots []*pb.Configuration) {
+	if p.Init == nil || i == len(c.Particles) {
+		return []*pb.Configuration{c}
+	}
+	for outcomes := (action.Outcomes{MaxFlips: maxFlips}); ; {
+		w, err := model.Restore(p, c)
+		require.NoError(t, err)
+		f, err := w.Init(i, outcomes.Luck())
+		require.NoError(t, err)
+		if roots = append(roots, plainRoots(t, p, w.Configuration(), i+1)...); !outcomes.Next(f) {
+			return roots
+		}
+	}
 }
 
 // livelock splits a set of states by who reaches whom, with choices that stay in it, until it is an end component.

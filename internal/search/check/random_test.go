@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/particle"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -49,17 +50,24 @@ type recipe struct {
 	quirk, coin, idle, back, move, lead, count int
 	ending                                     particle.Ending
 	invariant, goal                            int // what they read
+	rarely                                     int // the invariant fails for one in so many values
+	lasting, operations, draws, wall, expanded bool
 }
 
 func newRecipe(seed uint64) recipe {
 	r := rand.New(rand.NewPCG(seed, 17))
 	among := func(values ...int) int { return values[r.IntN(len(values))] }
-	return recipe{
+	c := recipe{
 		table: table(r.Uint64()), remembers: r.IntN(4) > 0, elects: r.IntN(5) == 0,
 		quirk: among(0, 8, 30, 30), coin: among(0, 3, 6), idle: among(0, 0, 6), back: among(0, 3, 6), move: among(0, 0, 0, 2), lead: among(0, 0, 9), count: among(0, 0, 0, 3),
 		ending:    []particle.Ending{particle.Halts, particle.Rests, particle.Rests, particle.Endless}[r.IntN(4)],
 		invariant: among(0, 0, 1, 1, 2, 3, 4, 5), goal: among(0, 0, 0, 1, 2, 3, 4),
+		lasting: r.IntN(3) == 0, operations: r.IntN(6) == 0, draws: r.IntN(8) == 0, wall: r.IntN(8) == 0, expanded: r.IntN(6) == 0,
 	}
+	if c.rarely = 25; r.IntN(2) == 0 { // or most would break a check before they could go round
+		c.rarely, c.goal, c.lead, c.idle, c.elects = 150, 0, 0, 0, false
+	}
+	return c
 }
 
 func (c recipe) act(p walker) {
@@ -154,10 +162,24 @@ func (c recipe) claim(s crowd, i, reads, rarely int) *particle.Violation {
 
 func (c recipe) algorithm() particle.Algorithm {
 	r := particle.Rules[mind, uint8]{Name: "random", Act: c.act, Ending: c.ending}
-	r.Invariants = []particle.Invariant[mind, uint8]{{Check: func(s crowd, i int) *particle.Violation { return c.claim(s, i, c.invariant, 25) }}}
+	r.Invariants = []particle.Invariant[mind, uint8]{{Check: func(s crowd, i int) *particle.Violation { return c.claim(s, i, c.invariant, c.rarely) }}}
 	r.Goals = []particle.Goal[mind, uint8]{{Check: func(s crowd) *particle.Violation { return c.claim(s, 0, c.goal, 5) }}}
 	if c.ending == particle.Endless && c.invariant == 5 { // it would be tested only in part
 		r.Invariants = nil
+	}
+	if c.lasting {
+		r.Invariants, r.Lasting = nil, r.Invariants
+	}
+	if c.wall {
+		r.Objects = particle.NeedsObjects
+	}
+	if c.expanded && c.move == 0 {
+		r.IfExpanded = particle.PlayBothNodes
+	} else {
+		r.ExpandedStart = c.expanded
+	}
+	if c.draws {
+		r.Init = func(p particle.Start[mind, uint8]) { p.SetMine(1, uint8(p.Choose(2))) }
 	}
 	if r.Counts = []string{"c"}; c.elects {
 		r.Candidate, r.Ending = func(m mind) bool { return m.Phase != 1 }, particle.Halts
@@ -171,37 +193,75 @@ var (
 	triangle = topology.Contracted(topology.Node{}, topology.Node{X: 1}, topology.Node{Y: 1})
 )
 
+// aCase returns a start that suits the algorithm, with as many choices of rotations as the plain search has time for.
+func (c recipe) aCase() (k Case) {
+	shape, count := []topology.Shape{two, bend, triangle}[c.of(31).below(3)], 12
+	switch {
+	case c.expanded:
+		shape = topology.Shape{{Head: topology.Node{X: -1}}, two[1]}
+	case c.operations || c.draws:
+		shape = two
+	case len(shape) == 2 && !c.wall:
+		k = Case{Start: *startsOn(two, false, false)[0], End: 36}
+		if c.goal != 0 || c.invariant == 3 || c.invariant == 4 { // these know the particles' numbers or the compass
+			k.Symmetries = nil
+		}
+		return k
+	}
+	if k.Shape = shape; c.wall {
+		k.Objects = run.OnWall(shape).Objects
+	}
+	if c.operations {
+		count = 2
+	}
+	k.First = uint64(c.of(30).below(int(k.choices()) - count))
+	k.End = k.First + uint64(count)
+	return k
+}
+
 // Every reduction is on here: the memo, twins, symmetries and turning.
 func TestRandomAlgorithmsFareAsInThePlainSearch(t *testing.T) {
 	met := map[string]int{}
 	for seed := range *algorithms {
 		c := newRecipe(seed)
-		k := Case{Start: *startsOn(two, false, false)[0], End: 36}
-		if c.goal != 0 || c.invariant == 3 || c.invariant == 4 { // these know the particles' numbers or the compass
-			k.Symmetries = nil
+		config := Config{Program: program(t, c.algorithm()), Fairness: []Fairness{Weak, Unfair}[seed%2]}
+		if c.operations {
+			config.Program = inOperations(t, config.Program)
 		}
-		if seed%3 > 0 {
-			first := uint64(c.of(30).below(216 - 12))
-			k = Case{Start: Start{Shape: []topology.Shape{bend, triangle}[seed%3-1]}, First: first, End: first + 12}
+		if !compare(t, config, c.aCase(), met, fmt.Sprintf("seed %d: %+v", seed, c)) {
+			met["too large"]++
+			continue
 		}
-		config := Config{Program: program(t, c.algorithm()), Fairness: []Fairness{Weak, Unfair}[seed/3%2]}
-		compare(t, config, k, met, fmt.Sprintf("seed %d: %+v", seed, c))
+		for kind, has := range map[string]bool{"lasting": c.lasting, "operations": c.operations, "draws": c.draws, "wall": c.wall, "expanded": c.expanded} {
+			if has {
+				met[kind]++
+			}
+		}
 	}
 	t.Log(met)
-	for _, kind := range []string{"clean", "broken", "weak livelock", "unfair livelock", "twins", "fails late", "turning"} {
+	for _, kind := range []string{
+		"clean", "broken", "weak livelock", "unfair livelock", "twins", "fails late", "turning", "lasting", "operations", "draws", "wall", "expanded",
+	} {
 		assert.GreaterOrEqual(t, met[kind], 3, kind)
 	}
 }
 
-// compare holds a case, and each of its choices of rotations by itself, against the plain search. It counts what it has met.
-func compare(t *testing.T, c Config, k Case, met map[string]int, name string) {
-	each := newSearch(c.Program, k.n(), c.Fairness) // its memo goes from one choice to the next
+func inOperations(t testing.TB, p *action.Program) *action.Program {
+	split, err := p.AsOperations()
+	require.NoError(t, err)
+	return split
+}
+
+// compare holds a case, and each of its choices of rotations by itself, against the plain search. It counts
+// what it has met, and returns false if the plain search would take too long.
+func compare(t *testing.T, c Config, k Case, met map[string]int, name string) bool {
+	each := c.newSearch(k) // its memo goes from one choice to the next
+	each.twins.ended = true
 	firstFailure, want := k.End, "clean"
 	for r := k.First; r < k.End && r <= firstFailure+2; r++ {
-		plain := plainSearch(t, k.world(c.Program, rotations(r)), 300)
+		plain := plainSearch(t, k.world(c.Program, rotations(r)), 5000/int(k.End-k.First))
 		if plain == nil {
-			met["too large"]++
-			return
+			return false
 		}
 		out, verdict := each.runFrom(k.maker(rotations(r)), unbounded), plain.verdict(c.Fairness)
 		require.Equal(t, verdict, verdictOf(out), "%s, rotations %d", name, r)
@@ -238,4 +298,5 @@ func compare(t *testing.T, c Config, k Case, met map[string]int, name string) {
 		require.Equal(t, "clean", want, "%s: turning has missed a failure", name)
 		met["turning"]++
 	}
+	return true
 }

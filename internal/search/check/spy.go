@@ -27,6 +27,7 @@ func (r reading) local() bool { return r&^aMemory == 0 }
 // spied returns p with claims and metrics that tell s what they read.
 func (s *search) spied(p *action.Program) *action.Program {
 	spied := *p
+	spied.Given, spied.Expanded = nil, nil // no world may run a variant that is not spied on
 	spied.Invariants, spied.Goals, spied.Metrics = slices.Clone(p.Invariants), slices.Clone(p.Goals), slices.Clone(p.Metrics)
 	for _, list := range [][]action.Check{spied.Invariants, spied.Goals} {
 		for k, c := range list {

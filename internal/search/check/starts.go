@@ -69,8 +69,16 @@ func (s *Start) repeats(r rotations) bool {
 	return slices.ContainsFunc(s.images(r), func(image rotations) bool { return image < r })
 }
 
+// variant returns what runs in p's place from this start. p must accept it.
+func (s *Start) variant(p *action.Program) *action.Program {
+	if slices.ContainsFunc(s.Shape, topology.Place.Expanded) {
+		return p.ForExpanded()
+	}
+	return p
+}
+
 func (s *Start) world(p *action.Program, r rotations) (w *model.World) {
-	accepted := *p
+	accepted := *s.variant(p)
 	accepted.Accepts, accepted.AcceptsGraph = nil, nil // they have been asked
 	var err error
 	if s.Graph != nil {
