@@ -112,6 +112,27 @@ func TestABroadcastSurvivesOperations(t *testing.T) {
 	}
 }
 
+func TestABroadcastThatWaitsBusilyNeedsAFairScheduler(t *testing.T) {
+	restless := particle.Define(particle.Rules[bool, bool]{Name: "restless", Act: func(p flagged) {
+		if p.Leader() || seesFlag(p) {
+			raiseFlag(p)
+			p.Halt()
+		} else {
+			*p.Memory() = p.Coin()
+		}
+	}})
+	particletest.Check(t, restless, particletest.Options{N: 3, GivenLeader: true})
+	particletest.Check(t, plainBroadcast, particletest.Options{N: 3, GivenLeader: true, Fairness: "unfair"})
+
+	atomic, _ := inOperations(t, restless)
+	r, err := check.Run(t.Context(), check.Config{Program: atomic, N: 3, GivenLeader: true, Fairness: check.Unfair})
+	require.NoError(t, err)
+	require.NotNil(t, r.Witness)
+	assert.Equal(t, 2, r.Witness.N())
+	assert.Equal(t, check.Livelock, r.Witness.Violation.Check)
+	assert.Contains(t, r.Witness.Violation.Message, "particle 0 could act all the way round, but is never activated")
+}
+
 // takeWhole has a particle take all operations of one action, and returns how its coins and draws fell.
 func takeWhole(t *testing.T, w *model.World, i int) (luck action.Luck, acted bool) {
 	luck.Chosen = true

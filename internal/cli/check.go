@@ -20,6 +20,7 @@ type checker struct {
 	config    check.Config
 	start     *startFlags
 	seed      uint64
+	atomicity atomicity
 	params    *[]string
 	megabytes uint32
 	dir       func() (string, error)
@@ -43,9 +44,12 @@ func checkCommand(c *cli) *cobra.Command {
 	k := &checker{cli: c, start: &startFlags{flags: flags}}
 	flags.IntVarP(&k.config.N, "particles", "n", check.DefaultN, "the most particles")
 	flags.StringVar(&k.start.input, "input", "", "search only the shape in `FILE`; - is standard input")
+	coordinatesFlag(flags)
 	flags.StringVar(&k.start.graph, "graph", "", "search only the graph in `FILE`; - is standard input")
 	flags.Uint64Var(&k.seed, "seed", 0, "with --graph, draws the ports that the file leaves out")
 	flags.StringVar((*string)(&k.config.Fairness), "fairness", string(check.Weak), "weak: the scheduler activates every particle again and again; unfair: it may neglect any for ever")
+	atomicityFlag(flags, &k.atomicity)
+	flags.Lookup("atomicity").Usage = "atomic, or operations: the reads, writes and movement of an action interleave with those of others"
 	flags.BoolVar(&k.config.GivenLeader, "given-leader", false, "skip the election: each particle in turn leads")
 	k.params = paramFlag(flags)
 	flags.Uint64Var(&k.config.Rotations, "rotations", 0, "try only the first `K` of the 6^n choices of rotations (default all)")
@@ -66,6 +70,12 @@ type checkReport struct {
 
 func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 	if k.config.Program, err = k.algorithm(algorithm, *k.params...); err != nil {
+		return err
+	}
+	if k.atomicity == relaxedActions {
+		return usage("check cannot search relaxed atomicity, which needs messages; use --atomicity operations, or stress --atomicity relaxed")
+	}
+	if k.config.Program, err = k.atomicity.of(k.config.Program); err != nil {
 		return err
 	}
 	if k.megabytes == 0 || k.config.Timeout < 0 {
@@ -111,7 +121,11 @@ func (k *checker) loadStart() (flags []string, err error) {
 		return []string{"--graph", k.start.graph, "--seed", fmt.Sprint(k.seed)}, err
 	}
 	k.config.Input = &scene
-	return []string{"--input", k.start.input}, err
+	flags = []string{"--input", k.start.input}
+	if system := k.start.flags.Lookup("coordinates"); system.Changed {
+		flags = append(flags, "--coordinates", system.Value.String())
+	}
+	return flags, err
 }
 
 func (k *checker) search(ctx context.Context) (*check.Result, error) {
@@ -134,6 +148,9 @@ func (k *checker) print(r checkReport) error {
 	fmt.Fprintf(&b, "%s on model: %s in %.1f s\n", r.Algorithm, counted(r.States, "state"), r.Seconds)
 	if params := paramsOf(k.config.Program); params != "" {
 		fmt.Fprintln(&b, "  with", params)
+	}
+	if r.Atomicity != "" {
+		fmt.Fprintln(&b, "  in operations, of which each counts as an action")
 	}
 	for _, size := range r.Sizes {
 		fmt.Fprintln(&b, " ", size)

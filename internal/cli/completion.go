@@ -23,7 +23,7 @@ func (c *cli) complete(cmd *cobra.Command) {
 	}
 	for flag, values := range map[string][]string{
 		"engine": run.Engines, "shape": run.StartNames(), "adversary": adversary.Names(), "atomicity": {"atomic", "operations", "relaxed"},
-		"coordinates": topology.CoordinateSystems(),
+		"coordinates": topology.CoordinateSystems(), "fairness": {"weak", "unfair"},
 	} {
 		// The only error is that the command has no such flag.
 		_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))

@@ -186,6 +186,13 @@ func TestAParticleThatWalksAwayIsALivelock(t *testing.T) {
 	assert.Contains(t, output, "The system is as it was before action 1, but shifted by")
 }
 
+func TestALivelockIsReproducedFromTheSameStart(t *testing.T) {
+	t.Parallel()
+	_, output := inShell(t, t.TempDir(), "echo 0,1 >one.csv; $A check walks --input one.csv --coordinates odd-r --fairness unfair --atomicity operations")
+	assert.Contains(t, output, "FAILED livelock")
+	assert.Regexp(t, `check walks --input one.csv --coordinates odd-r --max-memory \d+ --fairness unfair --atomicity operations\n`, output)
+}
+
 func TestATraceOfAnotherVersionSaysSoFirst(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

@@ -45,19 +45,23 @@ func TestStressPrintsCommandsThatReproduce(t *testing.T) {
 
 func TestCheckPrintsACommandThatReproduces(t *testing.T) {
 	t.Chdir(t.TempDir())
-	out := invoke(t, "", "check", "election-literal", "-n", "3", "--rotations", "20", "--json")
-	require.Equal(t, statusFailed, out.status, out.stderr)
-	var r struct {
-		Violations []observer.Violation
-		Failure    handedBack
+	require.NoError(t, os.WriteFile("rows.csv", []byte("0,0\n1,1\n"), 0o644))
+	for _, args := range []string{"election-literal -n 3 --rotations 20", "erosion --atomicity operations --input rows.csv --coordinates even-r"} {
+		out := invoke(t, "", strings.Fields("check --json "+args)...)
+		require.Equal(t, statusFailed, out.status, "%s: %s", args, out.stderr)
+		var r struct {
+			Violations []observer.Violation
+			Failure    handedBack
+		}
+		require.NoError(t, json.Unmarshal([]byte(out.stdout), &r))
+		reproduces(t, r.Failure.Reproduce, r.Violations[0])
 	}
-	require.NoError(t, json.Unmarshal([]byte(out.stdout), &r))
-	reproduces(t, r.Failure.Reproduce, r.Violations[0])
 }
 
 func TestStressAndCheckStatuses(t *testing.T) {
 	t.Chdir(t.TempDir())
 	require.NoError(t, os.WriteFile("file", nil, 0o644))
+	require.NoError(t, os.WriteFile("path.txt", []byte("0 1\n1 2\n"), 0o644))
 	for _, c := range []struct {
 		args   string
 		status int
@@ -77,6 +81,14 @@ func TestStressAndCheckStatuses(t *testing.T) {
 		{"stress line --out file", statusUsage, "--out"},
 		{"check line -n 21", statusUsage, "from 1 to 20"},
 		{"check line --max-memory 0", statusUsage, "--max-memory"},
+		{"check line --atomicity relaxed", statusUsage, "use --atomicity operations, or stress"},
+		{"check line --atomicity whole", statusUsage, "no atomicity"},
+		{"check line --fairness strong", statusUsage, "unfair"},
+		{"check line --coordinates odd-r", statusUsage, "give --input"},
+		{"check path-election --graph path.txt", statusOK, "warning: path.txt: line 1"},
+		{"check line --graph path.txt", statusUsage, "geometry"},
+		{"check line --seed 1", statusUsage, "needs --graph"},
+		{"check line -n 1 --atomicity operations --json", statusOK, `"atomicity":"operations"`},
 	} {
 		out := invoke(t, "", strings.Fields(c.args)...)
 		assert.Equal(t, c.status, out.status, c.args)
@@ -84,7 +96,7 @@ func TestStressAndCheckStatuses(t *testing.T) {
 	}
 	files, err := os.ReadDir(".")
 	require.NoError(t, err)
-	assert.Len(t, files, 1, "nothing is saved without a failure")
+	assert.Len(t, files, 2, "nothing is saved without a failure")
 }
 
 func TestShellCommandQuotes(t *testing.T) {

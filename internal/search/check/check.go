@@ -54,10 +54,12 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 
 func searchAll(ctx context.Context, config Config) (*Result, error) {
 	config.Program = config.Program.Repeating()
-	c, began := &checker{Config: config.withDefaults(), turns: config.Rotations == 0 && config.Graph == nil}, time.Now()
+	c, began := &checker{Config: config.withDefaults()}, time.Now()
+	// An action in operations remembers the ports that it has read, so turning would always fail.
+	c.turns = c.Rotations == 0 && c.Graph == nil && !c.Program.Operations()
 	r := &Result{
 		Algorithm: c.Program.Name, GivenLeader: c.GivenLeader, Params: c.Program.Values(), N: c.N, Fairness: c.Fairness,
-		Sizes: []*Size{}, Violations: []observer.Violation{},
+		Atomicity: c.Program.Atomicity(), Sizes: []*Size{}, Violations: []observer.Violation{},
 	}
 	c.result = r
 	err := c.sizes(ctx)

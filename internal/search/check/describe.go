@@ -79,6 +79,9 @@ func (c *Config) Reproduce(r *Result, start ...string) (args []string) {
 	if c.Fairness == Unfair {
 		args = append(args, "--fairness", string(Unfair))
 	}
+	if r.Atomicity != "" {
+		args = append(args, "--atomicity", r.Atomicity)
+	}
 	if r.GivenLeader {
 		args = append(args, "--given-leader")
 	}

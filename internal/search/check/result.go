@@ -31,6 +31,7 @@ type Result struct {
 	Params      map[string]any `json:"params"`
 	N           int            `json:"n"`
 	Fairness    Fairness       `json:"fairness"`
+	Atomicity   string         `json:"atomicity,omitempty"`
 	OK          bool           `json:"ok"`
 	Complete    bool           `json:"complete"`
 	// AllRotations is false if fewer were asked for than a size has.
