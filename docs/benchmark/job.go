@@ -11,6 +11,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/particle/compression"
 	"github.com/amoebot-emu/amoebot/particle/election"
 	"github.com/amoebot-emu/amoebot/particle/line"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -18,7 +19,7 @@ import (
 
 // job is one row of the table.
 type job struct {
-	Name       string // "election", "line" or "relay"
+	Name       string // "election", "line", "compression" or "relay"
 	Engine     string
 	N, Runs    int
 	MaxActions uint64
@@ -31,17 +32,15 @@ type figures struct {
 	PeakBytes                                     float64
 }
 
-// measure runs j in a process of its own, so that its peak memory is its own.
-func (j job) measure() (f figures, err error) {
-	self, err := os.Executable()
-	if err != nil {
-		return f, err
-	}
+func (j job) String() string { return fmt.Sprintf("%s/%s/%d", j.Name, j.Engine, j.N) }
+
+// measure has a build of this program run j in a process of its own, so that its peak memory is its own.
+func (j job) measure(program string) (f figures, err error) {
 	description, err := json.Marshal(j)
 	if err != nil {
 		return f, err
 	}
-	cmd := exec.Command(self, "-job", string(description))
+	cmd := exec.Command(program, "-job", string(description))
 	cmd.Stderr = os.Stderr
 	out, err := cmd.Output()
 	if err != nil {
@@ -78,13 +77,16 @@ func (f *figures) addRelay(goroutines int) error {
 }
 
 func (j job) config(seed uint64) (c run.Config, err error) {
-	c = run.Config{Engine: j.Engine, Seed: seed, GivenLeader: j.Name == "line", MaxActions: j.MaxActions}
-	algorithm := election.Algorithm
-	if c.GivenLeader {
-		algorithm = line.Algorithm
+	c = run.Config{Engine: j.Engine, Seed: seed, MaxActions: j.MaxActions}
+	algorithm, shape, holes := election.Algorithm, "blob", 0.2
+	switch j.Name {
+	case "line":
+		algorithm, c.GivenLeader = line.Algorithm, true
+	case "compression":
+		algorithm, shape, holes, c.Rounds = compression.Algorithm, "line", 0, 20_000
 	}
 	if c.Program, err = action.Open(algorithm); err == nil {
-		c.Shape, err = topology.Generate("blob", j.N, 0.2, seed)
+		c.Shape, err = topology.Generate(shape, j.N, holes, seed)
 	}
 	return c, err
 }

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"runtime/pprof"
 
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
@@ -25,6 +27,7 @@ func jobs(large bool) []job {
 			job{"election", e, 100, 10 * more, 0}, job{"election", e, 1000, 6 * more, 0}, job{"election", e, 10_000, 2 * more, 0},
 			job{"line", e, 100, 10 * more, 0}, job{"line", e, 1000, more, 0}, job{"line", e, 10_000, 1, lineActions})
 	}
+	list = append(list, job{"compression", "model", 100, 2, 0})
 	if large {
 		list = append(list, job{"line", "model", 10_000, 1, 0}, job{"election", "nats", 100_000, 1, 0}, job{"election", "model", 1_000_000, 1, 0})
 	}
@@ -37,22 +40,41 @@ func main() {
 	only := flag.String("only", "", "measure only the rows, as job/engine/n, that match this `regexp`")
 	crossing := flag.Bool("traffic", false, "count instead where messages go on 10 and on 100 hosts")
 	child := flag.String("job", "", "run one job in this process (used by the command itself)")
+	against := flag.String("against", "", "compare instead with this `commit`, in alternating runs")
+	pairs := flag.Int("pairs", 7, "how many runs of each program -against makes")
+	profile := flag.String("cpuprofile", "", "with -job, write a profile to `file`")
 	flag.Parse()
-	var err error
+	self, err1 := os.Executable()
+	chosen, err2 := regexp.Compile(*only)
+	err := cmp.Or(err1, err2)
 	switch {
+	case err != nil:
 	case *child != "":
-		err = runChild(*child)
+		err = runChild(*child, *profile)
 	case *crossing:
 		err = printTraffic()
+	case *against != "":
+		err = compare(self, *against, max(*pairs, 1), chosen)
 	default:
-		err = printTable(jobs(*large), *only)
+		err = printTable(self, jobs(*large), chosen)
 	}
 	if err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func runChild(description string) error {
+func runChild(description, profile string) error {
+	if profile != "" {
+		file, err := os.Create(profile)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		if err := pprof.StartCPUProfile(file); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
+	}
 	var j job
 	if err := json.Unmarshal([]byte(description), &j); err != nil {
 		return err
@@ -64,20 +86,16 @@ func runChild(description string) error {
 	return json.NewEncoder(os.Stdout).Encode(f)
 }
 
-func printTable(list []job, only string) error {
-	chosen, err := regexp.Compile(only)
-	if err != nil {
-		return err
-	}
+func printTable(self string, list []job, chosen *regexp.Regexp) error {
 	fmt.Printf("%s %s/%s, %d cores; means of the runs\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0))
 	fmt.Println("| Job | Engine | n | Runs | Actions | Messages | Seconds | µs an action | Messages an action | Rate, of the relay's | Allocations an action | Peak MB | Rounds/L (highest), or work/n² |")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
 	var relay float64
 	for _, j := range list {
-		if j.Name != "relay" && !chosen.MatchString(fmt.Sprintf("%s/%s/%d", j.Name, j.Engine, j.N)) {
+		if j.Name != "relay" && !chosen.MatchString(j.String()) {
 			continue
 		}
-		f, err := j.measure()
+		f, err := j.measure(self)
 		if err != nil {
 			return err
 		}
@@ -93,6 +111,8 @@ func printTable(list []job, only string) error {
 		}
 		if j.MaxActions > 0 {
 			last = "cut short"
+		} else if j.Name == "compression" {
+			last = ""
 		} else if j.Name == "line" {
 			last = fmt.Sprintf("%.3f", f.Work/runs/float64(j.N*j.N))
 		}
