@@ -10,6 +10,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/lattice"
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
 )
@@ -28,7 +29,15 @@ type Coordinator struct {
 	running   int
 	clock     uint64
 	epoch     uint64
-	reply     pb.Message
+	reply     reply
+}
+
+// reply is room for what one message makes the coordinator put out.
+type reply struct {
+	message  pb.Message
+	movement wire.Movement
+	event    pb.Event
+	commit   pb.Commit
 }
 
 type particle struct {
@@ -80,22 +89,24 @@ func (c *Coordinator) Receive(out Outbox, m *pb.Message) {
 	}
 	mv := m.Movement
 	mover, sender := &c.particles[mv.Mover], &c.particles[m.From]
+	answer := c.reply.movement.Reset()
 	// A particle with a JOIN still to take has seen an empty node that is empty no more.
 	if mv.MoverJoins != mover.joins || mv.Mover != m.From && mv.PassiveJoins != sender.joins {
-		c.answer(out, m.From, pb.Message_REFUSE, &pb.Movement{MoverJoins: mover.joins, PassiveJoins: sender.joins})
+		answer.MoverJoins, answer.PassiveJoins = mover.joins, sender.joins
+		c.answer(out, m.From, pb.Message_REFUSE, answer)
 		return
 	}
 	// A STAY has faced the same refusal as a MOVE, which is all that it is for.
 	if m.Kind == pb.Message_STAY {
-		c.answer(out, m.From, pb.Message_GRANT, &pb.Movement{})
+		c.answer(out, m.From, pb.Message_GRANT, answer)
 		return
 	}
 	c.epoch++
-	grant := &pb.Movement{Epoch: c.epoch}
+	answer.Epoch = c.epoch
 	var wrong *pb.Violation
 	switch mv.Move.Kind {
 	case pb.Move_EXPAND:
-		grant.Bonds, wrong = c.expand(mv.Mover, uint8(mv.Move.Port))
+		wrong = c.expand(mv.Mover, uint8(mv.Move.Port))
 	case pb.Move_CONTRACT:
 		wrong = c.contract(out, mv)
 	default:
@@ -105,38 +116,45 @@ func (c *Coordinator) Receive(out Outbox, m *pb.Message) {
 		out.Log(&pb.Event{Violation: wrong})
 		return
 	}
-	c.answer(out, m.From, pb.Message_GRANT, grant)
+	c.answer(out, m.From, pb.Message_GRANT, answer)
 }
 
 func (c *Coordinator) answer(out Outbox, to int32, kind pb.Message_Kind, mv *pb.Movement) {
 	c.clock++
-	c.reply = pb.Message{Kind: kind, From: pb.Coordinator, To: to, Clock: c.clock, Movement: mv}
-	out.Send(&c.reply)
+	c.reply.message = pb.Message{Kind: kind, From: pb.Coordinator, To: to, Clock: c.clock, Movement: mv}
+	out.Send(&c.reply.message)
+}
+
+func (c *Coordinator) logCommit(out Outbox, mover int32, handover bool, passive int32) {
+	c.reply.commit = pb.Commit{Mover: mover, Handover: handover, Passive: passive}
+	c.reply.event.Commit = &c.reply.commit
+	out.Log(&c.reply.event)
 }
 
 func collision(particles []int32, format string, args ...any) *pb.Violation {
 	return &pb.Violation{Check: "no-collision", Message: fmt.Sprintf(format, args...), Particles: particles}
 }
 
-func (c *Coordinator) expand(i int32, port uint8) (bonds []*pb.Bond, wrong *pb.Violation) {
+// expand adds the new bonds to the reply.
+func (c *Coordinator) expand(i int32, port uint8) *pb.Violation {
 	p := &c.particles[i]
 	node := p.beyond(port)
 	if p.Expanded() {
-		return nil, collision([]int32{i}, "particle %d expands while it is expanded", i)
+		return collision([]int32{i}, "particle %d expands while it is expanded", i)
 	}
 	if j := c.grid.At(node); j == lattice.Object {
-		return nil, collision([]int32{i}, "particle %d expands into %v, where an object is", i, node)
+		return collision([]int32{i}, "particle %d expands into %v, where an object is", i, node)
 	} else if j != lattice.Free {
-		return nil, collision([]int32{i, j}, "particle %d expands into %v, where particle %d is", i, node, j)
+		return collision([]int32{i, j}, "particle %d expands into %v, where particle %d is", i, node, j)
 	}
 	for d := range topology.Dir(6) {
 		next := node.Step(d)
 		if j := c.grid.At(next); j == lattice.Object {
-			bonds = append(bonds, &pb.Bond{Port: uint32(lattice.Local(p.rotation, d)), Shape: uint32(action.Object)})
+			c.reply.movement.AddBond(&pb.Bond{Port: uint32(lattice.Local(p.rotation, d)), Shape: uint32(action.Object)})
 		} else if j != lattice.Free && j != i {
 			q := &c.particles[j]
 			address := q.address(next, d.Turn(3))
-			bonds = append(bonds, &pb.Bond{
+			c.reply.movement.AddBond(&pb.Bond{
 				Port: uint32(lattice.Local(p.rotation, d)), Peer: j, PeerPort: uint32(address), AfterDissolve: q.dissolve>>address&1 != 0,
 			})
 			q.joins++
@@ -145,7 +163,7 @@ func (c *Coordinator) expand(i int32, port uint8) (bonds []*pb.Bond, wrong *pb.V
 	}
 	p.gain(node)
 	c.grid.Set(node, i)
-	return bonds, nil
+	return nil
 }
 
 func (c *Coordinator) contract(out Outbox, mv *pb.Movement) *pb.Violation {
@@ -155,7 +173,7 @@ func (c *Coordinator) contract(out Outbox, mv *pb.Movement) *pb.Violation {
 		return collision([]int32{i}, "particle %d contracts while it is contracted", i)
 	}
 	node := p.node(uint8(mv.Move.Port))
-	out.Log(&pb.Event{Commit: &pb.Commit{Mover: i}})
+	c.logCommit(out, i, false, 0)
 	if c.grid.Splits(node) {
 		return &pb.Violation{Check: "connected", Message: fmt.Sprintf("particle %d disconnects the system by leaving %v", i, node), Particles: []int32{i}}
 	}
@@ -180,7 +198,7 @@ func (c *Coordinator) handOver(out Outbox, mv *pb.Movement, passive int32) *pb.V
 	if c.grid.At(p.beyond(port)) != passive || !c.particles[giver].Expanded() || c.particles[taker].Expanded() {
 		return collision([]int32{mv.Mover, passive}, "particles %d and %d are not placed for a handover of %v", mv.Mover, passive, node)
 	}
-	out.Log(&pb.Event{Commit: &pb.Commit{Mover: mv.Mover, Handover: true, Passive: passive}})
+	c.logCommit(out, mv.Mover, true, passive)
 	c.particles[giver].lose(node)
 	c.particles[taker].gain(node)
 	c.grid.Set(node, taker)

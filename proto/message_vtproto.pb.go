@@ -10,6 +10,7 @@ import (
 	proto "google.golang.org/protobuf/proto"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	io "io"
+	sync "sync"
 )
 
 const (
@@ -83,7 +84,7 @@ func (m *Movement) CloneVT() *Movement {
 	if m == nil {
 		return (*Movement)(nil)
 	}
-	r := new(Movement)
+	r := MovementFromVTPool()
 	r.Move = m.Move.CloneVT()
 	r.Mover = m.Mover
 	r.MoverJoins = m.MoverJoins
@@ -833,6 +834,36 @@ func (m *Slot) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+var vtprotoPool_Movement = sync.Pool{
+	New: func() interface{} {
+		return &Movement{}
+	},
+}
+
+func (m *Movement) ResetVT() {
+	if m != nil {
+		for _, mm := range m.Bonds {
+			mm.Reset()
+		}
+		f0 := m.Bonds[:0]
+		for _, mm := range m.Slots {
+			mm.Reset()
+		}
+		f1 := m.Slots[:0]
+		m.Reset()
+		m.Bonds = f0
+		m.Slots = f1
+	}
+}
+func (m *Movement) ReturnToVTPool() {
+	if m != nil {
+		m.ResetVT()
+		vtprotoPool_Movement.Put(m)
+	}
+}
+func MovementFromVTPool() *Movement {
+	return vtprotoPool_Movement.Get().(*Movement)
+}
 func (m *Message) SizeVT() (n int) {
 	if m == nil {
 		return 0
@@ -1742,7 +1773,14 @@ func (m *Movement) UnmarshalVT(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			m.Bonds = append(m.Bonds, &Bond{})
+			if len(m.Bonds) == cap(m.Bonds) {
+				m.Bonds = append(m.Bonds, &Bond{})
+			} else {
+				m.Bonds = m.Bonds[:len(m.Bonds)+1]
+				if m.Bonds[len(m.Bonds)-1] == nil {
+					m.Bonds[len(m.Bonds)-1] = &Bond{}
+				}
+			}
 			if err := m.Bonds[len(m.Bonds)-1].UnmarshalVT(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
@@ -1776,7 +1814,14 @@ func (m *Movement) UnmarshalVT(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			m.Slots = append(m.Slots, &Slot{})
+			if len(m.Slots) == cap(m.Slots) {
+				m.Slots = append(m.Slots, &Slot{})
+			} else {
+				m.Slots = m.Slots[:len(m.Slots)+1]
+				if m.Slots[len(m.Slots)-1] == nil {
+					m.Slots[len(m.Slots)-1] = &Slot{}
+				}
+			}
 			if err := m.Slots[len(m.Slots)-1].UnmarshalVT(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
@@ -2890,7 +2935,14 @@ func (m *Movement) UnmarshalVTUnsafe(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			m.Bonds = append(m.Bonds, &Bond{})
+			if len(m.Bonds) == cap(m.Bonds) {
+				m.Bonds = append(m.Bonds, &Bond{})
+			} else {
+				m.Bonds = m.Bonds[:len(m.Bonds)+1]
+				if m.Bonds[len(m.Bonds)-1] == nil {
+					m.Bonds[len(m.Bonds)-1] = &Bond{}
+				}
+			}
 			if err := m.Bonds[len(m.Bonds)-1].UnmarshalVTUnsafe(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
@@ -2924,7 +2976,14 @@ func (m *Movement) UnmarshalVTUnsafe(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			m.Slots = append(m.Slots, &Slot{})
+			if len(m.Slots) == cap(m.Slots) {
+				m.Slots = append(m.Slots, &Slot{})
+			} else {
+				m.Slots = m.Slots[:len(m.Slots)+1]
+				if m.Slots[len(m.Slots)-1] == nil {
+					m.Slots[len(m.Slots)-1] = &Slot{}
+				}
+			}
 			if err := m.Slots[len(m.Slots)-1].UnmarshalVTUnsafe(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}

@@ -21,10 +21,15 @@ func (f *Frame) Effect(e *pb.Effect) *pb.Effect {
 		e.Slots = append(e.Slots, f.Slot(bits.TrailingZeros32(w))...)
 	}
 	e.Written, e.Flips, e.Lead, e.Halt, e.Failure = f.Written, f.Flips, f.Lead, f.Halt, f.Failure
-	e.Coins, e.Move = f.usedCoins(), nil
+	e.Coins = f.usedCoins()
 	e.Draws, e.Counts = appendValues(e.Draws[:0], f.Drawn), append(e.Counts[:0], f.Counted...)
-	if f.Move.Kind != pb.Move_NONE {
+	switch {
+	case f.Move.Kind == pb.Move_NONE:
+		e.Move = nil
+	case e.Move == nil:
 		e.Move = f.Move.Proto()
+	default:
+		e.Move.Kind, e.Move.Port = f.Move.Kind, uint32(f.Move.Port)
 	}
 	return e
 }

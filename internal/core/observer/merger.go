@@ -19,6 +19,8 @@ type Merger struct {
 	event    pb.Event
 	action   pb.Action
 	effect   pb.Effect
+	move     pb.Move
+	commit   pb.Commit
 	position pb.Position
 }
 
@@ -88,19 +90,26 @@ func (m *Merger) advance(l *log, done *atomic.Bool) error {
 // decode fills m.event. The common kinds of entry, known by their first tag, go
 // into the same structs each time.
 func (m *Merger) decode(b []byte) error {
-	const actionTag, afterTag = 1<<3 | 2, 7<<3 | 2
+	const actionTag, proposalTag, commitTag, afterTag = 1<<3 | 2, 2<<3 | 2, 3<<3 | 2, 7<<3 | 2
 	m.event = pb.Event{}
 	switch {
 	case len(b) == 0:
 	case b[0] == actionTag:
-		m.effect, m.action = pb.Effect{}, pb.Action{Effect: &m.effect}
-		m.event.Action = &m.action
+		m.event.Action = m.blankAction()
+	case b[0] == proposalTag:
+		m.event.Proposal = m.blankAction()
+	case b[0] == commitTag:
+		m.commit = pb.Commit{}
+		m.event.Commit = &m.commit
 	case b[0] == afterTag:
 		m.position = pb.Position{}
 		m.event.After = &m.position
 	}
 	e := &m.event
 	err := e.UnmarshalVTUnsafe(b)
+	if m.move.Kind == pb.Move_NONE {
+		m.effect.Move = nil
+	}
 	// That leaves strings pointing into the log, whose space is reused, and a clone
 	// of the event would share them. The few events with any text get their own.
 	if e.Fault != nil || e.Violation != nil || e.Action.GetEffect().GetFailure() != "" || e.Proposal.GetEffect().GetFailure() != "" {
@@ -108,4 +117,11 @@ func (m *Merger) decode(b []byte) error {
 		return e.UnmarshalVT(b)
 	}
 	return err
+}
+
+func (m *Merger) blankAction() *pb.Action {
+	m.move = pb.Move{}
+	m.effect = pb.Effect{Move: &m.move, Draws: m.effect.Draws[:0], Counts: m.effect.Counts[:0]}
+	m.action = pb.Action{Effect: &m.effect}
+	return &m.action
 }

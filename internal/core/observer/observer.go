@@ -81,7 +81,7 @@ type Observer struct {
 	rounds    rounds
 	follows   bool   // Round is kept up
 	roundAt   uint64 // the Actions when it last rose
-	proposals map[int32]*pb.Action
+	proposals proposals
 	// due holds the invariants to test after a step, for its mover and its passive particle.
 	due     [2][]action.Check
 	lasting bool // that depends on the step
@@ -89,7 +89,7 @@ type Observer struct {
 
 // New returns an observer that takes w over, and changes it as the run goes on.
 func New(w *model.World, options Options) *Observer {
-	o := &Observer{World: w, ActionsOf: make([]uint64, w.N()), options: options, candidate: make([]bool, w.N()), proposals: map[int32]*pb.Action{}}
+	o := &Observer{World: w, ActionsOf: make([]uint64, w.N()), options: options, candidate: make([]bool, w.N())}
 	o.call.Seed = w.Seed
 	if all := w.Program.Invariants; slices.ContainsFunc(all, func(c action.Check) bool { return c.Lasting }) {
 		o.lasting = true

@@ -16,7 +16,7 @@ func (o *Observer) Event(e *pb.Event) {
 	case e.Action != nil:
 		o.replay(e.Action)
 	case e.Proposal != nil:
-		o.proposals[e.Proposal.Particle] = e.Proposal.CloneVT()
+		o.proposals.put(e.Proposal)
 		if handsOverByChance(e.Proposal) {
 			o.DeclinedByChance++
 		}
@@ -36,17 +36,18 @@ func handsOverByChance(a *pb.Action) bool {
 }
 
 func (o *Observer) commitProposal(c *pb.Commit) {
-	a, passive := o.proposals[c.Mover], o.proposals[c.Passive]
+	a, passive := o.proposals.take(c.Mover), (*pb.Action)(nil)
+	if c.Handover {
+		passive = o.proposals.take(c.Passive)
+	}
 	if a == nil || c.Handover && passive == nil {
 		o.Fail("replay", []int{int(c.Mover)}, "a movement of particle %d was granted, but never proposed", c.Mover)
 		return
 	}
-	delete(o.proposals, c.Mover)
 	if handsOverByChance(a) {
 		o.DeclinedByChance--
 	}
 	if c.Handover {
-		delete(o.proposals, c.Passive)
 		a.Passive, a.PassiveEffect, a.Clock = c.Passive, passive.Effect, max(a.Clock, passive.Clock)
 	}
 	o.replay(a)

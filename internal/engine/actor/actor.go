@@ -8,6 +8,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/coordinator"
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -39,12 +40,13 @@ type Config struct {
 // Desk is the scratch space of a call to an actor. It holds nothing between
 // calls, so actors may take turns at one.
 type Desk struct {
-	out     Engine
-	frame   action.Frame
-	message pb.Message
-	event   pb.Event
-	action  pb.Action
-	effect  pb.Effect
+	out      Engine
+	frame    action.Frame
+	message  pb.Message
+	movement wire.Movement
+	event    pb.Event
+	action   pb.Action
+	effect   pb.Effect
 }
 
 // NewDesk returns a desk that puts out to out.
@@ -129,7 +131,7 @@ func (a *Actor) Receive(d *Desk, m *pb.Message) {
 	case pb.Message_REFUSE:
 		a.refused(m.Movement)
 	case pb.Message_JOIN:
-		a.joining = append(a.joining, m.CloneVT())
+		wire.Next(&a.joining).Set(m)
 	default:
 		a.receiveOnBond(d, m)
 	}

@@ -70,9 +70,9 @@ func (a *Actor) contested(priority uint64) bool {
 	return false
 }
 
-// wire converts between a port's name, which changes as the particle moves, and
+// address converts between a port's name, which changes as the particle moves, and
 // its address, which does not. It is its own inverse.
-func (a *Actor) wire(port uint8) uint8 {
+func (a *Actor) address(port uint8) uint8 {
 	if a.flipped {
 		return (port + 6) % ports
 	}
@@ -104,7 +104,7 @@ func (a *Actor) look(port uint8, m *pb.Message) {
 }
 
 func (a *Actor) receiveOnBond(d *Desk, m *pb.Message) {
-	port := a.wire(uint8(m.ToPort))
+	port := a.address(uint8(m.ToPort))
 	b := &a.bonds[port]
 	if m.Epoch < b.epoch || !a.links[port].Shape.Bonded() {
 		return // meant for a bond that is gone
@@ -178,7 +178,7 @@ func (a *Actor) flush(d *Desk) {
 func (a *Actor) onBond(d *Desk, port, give uint8) *pb.Message {
 	b := &a.bonds[port]
 	m := a.message(d, pb.Message_REQUEST, b.peer)
-	m.FromPort, m.ToPort, m.Epoch = uint32(a.wire(port)), uint32(b.peerPort), b.epoch
+	m.FromPort, m.ToPort, m.Epoch = uint32(a.address(port)), uint32(b.peerPort), b.epoch
 	m.Shape, m.Other = uint32(action.ShapeAt(port, a.self.TailDir)), uint32(action.OtherAt(port, a.self.TailDir))
 	m.Shares, m.Halted, b.told = uint32(give), a.self.Halted, a.self.Halted
 	m.Crashed = a.self.Crashed
@@ -200,8 +200,8 @@ func (a *Actor) onBond(d *Desk, port, give uint8) *pb.Message {
 	}
 	switch {
 	case b.unsent&decline != 0:
-		m.Kind, m.Movement = pb.Message_DECLINE, &pb.Movement{MoverJoins: a.moverJoins}
-		a.moverJoins = 0
+		m.Kind, m.Movement = pb.Message_DECLINE, d.movement.Reset()
+		m.Movement.MoverJoins, a.moverJoins = a.moverJoins, 0
 	case b.unsent != 0 || m.Halted:
 		m.Kind = pb.Message_UPDATE
 	case give > 0:

@@ -12,9 +12,9 @@ import (
 // does, including any that is added later.
 var unkeyed = []string{
 	"clock", "Clock", // see ranks
-	"config",                              // the same throughout
-	"grid",                                // follows from the coordinator's places
-	"reply",                               // scratch space
+	"config",                      // the same throughout
+	"grid",                        // follows from the coordinator's places
+	"reply", "room", "spareOffer", // scratch space
 	"state", "sizeCache", "unknownFields", // protobuf's own
 }
 

@@ -2,6 +2,7 @@ package actor
 
 import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -11,12 +12,12 @@ func (a *Actor) Clone() *Actor {
 	c.memory, c.slots = action.Bytes(p.Memory.Size), action.NewSlots(p, 2*ports)
 	copy(c.memory, a.memory)
 	copy(c.slots, a.slots)
-	c.joining, c.proposal = nil, a.proposal.CloneVT()
+	c.joining, c.proposal, c.spareOffer = nil, a.proposal.CloneVT(), nil
 	for _, m := range a.joining {
-		c.joining = append(c.joining, m.CloneVT())
+		wire.Next(&c.joining).Set(&m.Message)
 	}
 	if o := a.offer; o != nil {
-		c.offer = &offer{o.port, o.priority, o.CloneVT()}
+		c.offer = &offer{port: o.port, priority: o.priority, Movement: o.CloneVT()}
 	}
 	return &c
 }

@@ -1,9 +1,8 @@
 package actor
 
 import (
-	"bytes"
-
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -17,17 +16,18 @@ type offer struct {
 	port     uint8
 	priority uint64
 	*pb.Movement
+	room wire.Movement
 }
 
-// between returns the ports by which the two particles of a handover are bonded
+// between appends the ports by which the two particles of a handover are bonded
 // after it, for the one that makes move. The first bond is at the node that
 // changes hands; the second, if any, joins the two nodes that do not.
-func between(move action.Move, f *action.Frame) []uint8 {
+func between(bonds []uint8, move action.Move, f *action.Frame) []uint8 {
 	toTaker, toGiver := action.Opposite(move.Port), f.Links[move.Port].Other
 	if !move.Grows() {
 		toTaker, toGiver = move.Port%6, action.OtherAt(move.Port, f.Self.TailDir)
 	}
-	bonds := []uint8{toGiver}
+	bonds = append(bonds, toGiver)
 	switch (toGiver + 6 - toTaker) % 6 {
 	case 1:
 		bonds = append(bonds, 6+(toTaker+2)%6)
@@ -42,28 +42,27 @@ func between(move action.Move, f *action.Frame) []uint8 {
 	return bonds
 }
 
-// bequeath describes the giver's other bonds at the node that changes hands, as
+// bequeath adds to a movement the giver's other bonds at the node that changes hands, as
 // its action leaves them and in the taker's directions.
-func (a *Actor) bequeath(f *action.Frame) (bonds []*pb.Bond) {
+func (a *Actor) bequeath(f *action.Frame, to *wire.Movement) {
 	via := f.Move.Port
 	translate := func(dir uint8) uint32 { return uint32(action.Translate(dir, via, a.bonds[via].peerPort)) }
 	for dir := range uint8(6) {
 		port := via/6*6 + dir
 		if l, b := a.links[port], &a.bonds[port]; l.Shape == action.Object {
-			bonds = append(bonds, &pb.Bond{Port: translate(dir), Shape: uint32(l.Shape)})
+			to.AddBond(&pb.Bond{Port: translate(dir), Shape: uint32(l.Shape)})
 		} else if l.Shape.Bonded() && port != via {
 			known := &pb.Bond{
 				Port: translate(dir), Peer: b.peer, PeerPort: uint32(b.peerPort), Shape: uint32(l.Shape),
-				Slot:   bytes.Clone(f.Current(int(ports + port))),
+				Slot:   f.Current(int(ports + port)),
 				Halted: b.halted, Crashed: l.Crashed, Written: b.written || f.Written>>(ports+port)&1 != 0,
 			}
 			if l.Shape != action.Contracted {
 				known.Other = translate(l.Other)
 			}
-			bonds = append(bonds, known)
+			to.AddBond(known)
 		}
 	}
-	return bonds
 }
 
 // inherit takes over bonds with both their shares.
@@ -82,14 +81,15 @@ func (a *Actor) inherit(bonds []*pb.Bond, epoch uint64) {
 
 func (a *Actor) sendOffer(d *Desk) {
 	f := &d.frame
-	mv := &pb.Movement{Move: a.proposal.Move, MoverJoins: a.joins}
+	mv := d.movement.Reset()
+	mv.Move, mv.MoverJoins = a.proposal.Move, a.joins
 	for port := range a.bonds {
 		if b := &a.bonds[port]; a.links[port].Shape.Bonded() && b.peer == a.bonds[f.Move.Port].peer {
-			mv.Slots = append(mv.Slots, &pb.Slot{Port: uint32(b.peerPort), Value: f.Current(ports + port)})
+			d.movement.AddSlot(uint32(b.peerPort), f.Current(ports+port))
 		}
 	}
 	if !f.Move.Grows() {
-		mv.Bonds = a.bequeath(f)
+		a.bequeath(f, &d.movement)
 	}
 	a.waiting, a.cancelled = offering, false
 	m := a.onBond(d, f.Move.Port, 0)
@@ -106,9 +106,13 @@ func (a *Actor) offered(port uint8, m *pb.Message) {
 	if a.offer != nil {
 		a.decline()
 	}
-	a.offer = &offer{port, m.Priority, m.Movement.CloneVT()}
+	if a.spareOffer == nil {
+		a.spareOffer = new(offer)
+	}
+	a.offer = a.spareOffer
+	a.offer.port, a.offer.priority, a.offer.Movement = port, m.Priority, a.offer.room.Set(m.Movement)
 	for _, s := range a.offer.Slots {
-		s.Port = uint32(a.wire(uint8(s.Port)))
+		s.Port = uint32(a.address(uint8(s.Port)))
 	}
 }
 
@@ -144,27 +148,30 @@ func (a *Actor) proposePassive(d *Desk) {
 		return
 	}
 	a.waiting = asking
-	a.tellCoordinator(d, pb.Message_MOVE, &pb.Movement{Move: o.Move, Mover: mover, MoverJoins: o.MoverJoins, PassiveJoins: a.joins})
+	mv := d.movement.Reset()
+	mv.Move, mv.Mover, mv.MoverJoins, mv.PassiveJoins = o.Move, mover, o.MoverJoins, a.joins
+	a.tellCoordinator(d, pb.Message_MOVE, mv)
 }
 
 // accept carries out the passive side of a granted handover. The mover keeps the
 // shares of the bonds between the two, and is the first to write on them.
 func (a *Actor) accept(d *Desk, f *action.Frame, epoch uint64) {
 	o, via := a.offer, a.bonds[a.offer.port]
-	mv := &pb.Movement{Epoch: epoch}
+	mv := d.movement.Reset()
+	mv.Epoch = epoch
 	if !f.Move.Grows() {
-		mv.Bonds = a.bequeath(f)
+		a.bequeath(f, &d.movement)
 	}
 	m := a.message(d, pb.Message_ACCEPT, via.peer)
-	m.FromPort, m.ToPort, m.Epoch, m.Movement = uint32(a.wire(o.port)), uint32(via.peerPort), via.epoch, mv
-	shared := between(f.Move, f)
+	m.FromPort, m.ToPort, m.Epoch, m.Movement = uint32(a.address(o.port)), uint32(via.peerPort), via.epoch, mv
+	shared := between(make([]uint8, 0, 2), f.Move, f)
 	a.commit(f)
 	a.shift(f, epoch)
 	a.inherit(o.Bonds, epoch)
 	translate := func(dir uint8) uint8 { return action.Translate(dir, o.port, via.peerPort) }
 	for i, port := range shared {
 		known := &pb.Bond{
-			Port: uint32(action.Opposite(translate(port))), Peer: a.id, PeerPort: uint32(a.wire(port)),
+			Port: uint32(action.Opposite(translate(port))), Peer: a.id, PeerPort: uint32(a.address(port)),
 			Shape: uint32(action.ShapeAt(port, a.self.TailDir)), Slot: a.slot(port),
 		}
 		if f.Move.Grows() {
@@ -172,7 +179,7 @@ func (a *Actor) accept(d *Desk, f *action.Frame, epoch uint64) {
 		} else {
 			known.Port += uint32(6 * i) // the second bond is on the mover's tail
 		}
-		mv.Bonds = append(mv.Bonds, known)
+		d.movement.AddBond(known)
 		a.links[port].Shape, a.bonds[port] = action.Contracted, bond{epoch: epoch, peer: unknown}
 	}
 	d.out.Send(m)

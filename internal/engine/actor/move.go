@@ -2,6 +2,7 @@ package actor
 
 import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -27,9 +28,10 @@ type mover struct {
 	// A particle sees a port as empty until a JOIN says otherwise, so the number of
 	// JOINs taken is the version of its neighbourhood.
 	joins, joinsDue uint64
-	joining         []*pb.Message
+	joining         []*wire.Message
 
 	offer      *offer
+	spareOffer *offer // its room, which is kept for the next
 	moverJoins uint64 // the version that a refused mover must reach
 }
 
@@ -50,19 +52,19 @@ func (a *Actor) admit() {
 	if len(a.joining) == 0 {
 		return
 	}
-	held := a.joining[:0]
-	for _, m := range a.joining {
-		port := a.wire(uint8(m.ToPort))
+	held := 0
+	for k, m := range a.joining {
+		port := a.address(uint8(m.ToPort))
 		if m.AfterDissolve && a.links[port].Shape.Bonded() {
-			held = append(held, m)
+			a.joining[held], a.joining[k] = m, a.joining[held] // the others' room stays behind
+			held++
 			continue
 		}
-		a.look(port, m)
+		a.look(port, &m.Message)
 		a.bonds[port] = bond{epoch: m.Epoch, peer: m.From, peerPort: uint8(m.FromPort), unsent: mine | welcome}
 		a.joins++
 	}
-	clear(a.joining[len(held):])
-	a.joining = held
+	a.joining = a.joining[:held]
 }
 
 func (a *Actor) remember(f *action.Frame) {
@@ -98,7 +100,9 @@ func (a *Actor) propose(d *Desk) {
 		}
 	}
 	a.waiting = asking
-	a.tellCoordinator(d, pb.Message_MOVE, &pb.Movement{Move: a.proposal.Move, Mover: a.id, MoverJoins: a.joins, Dissolves: uint32(a.dissolves)})
+	mv := d.movement.Reset()
+	mv.Move, mv.Mover, mv.MoverJoins, mv.Dissolves = a.proposal.Move, a.id, a.joins, uint32(a.dissolves)
+	a.tellCoordinator(d, pb.Message_MOVE, mv)
 }
 
 // wait is the step of a particle that is waiting.
@@ -179,7 +183,7 @@ func (a *Actor) dissolve(d *Desk, move action.Move, epoch uint64) {
 		if port := move.Port/6*6 + dir; a.dissolves>>dir&1 != 0 {
 			b := &a.bonds[port]
 			m := a.message(d, pb.Message_DISSOLVE, b.peer)
-			m.FromPort, m.ToPort, m.Epoch = uint32(a.wire(port)), uint32(b.peerPort), epoch
+			m.FromPort, m.ToPort, m.Epoch = uint32(a.address(port)), uint32(b.peerPort), epoch
 			if b.written {
 				m.ReceiverSlot = a.slot(ports + port)
 			}

@@ -46,5 +46,7 @@ func someOutcomeMoves(f *action.Frame) bool {
 func (a *Actor) proposeToStay(d *Desk) {
 	a.remember(&d.frame)
 	a.waiting = asking
-	a.tellCoordinator(d, pb.Message_STAY, &pb.Movement{Mover: a.id, MoverJoins: a.joins})
+	mv := d.movement.Reset()
+	mv.Mover, mv.MoverJoins = a.id, a.joins
+	a.tellCoordinator(d, pb.Message_STAY, mv)
 }

@@ -3,6 +3,7 @@ package nats
 import (
 	"time"
 
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -11,7 +12,7 @@ import (
 // outbox gathers what one step of an actor, or of the coordinator, puts out.
 type outbox struct {
 	*process
-	message pb.Message
+	message wire.Message
 	packet  pb.Packet
 
 	entries []byte
@@ -54,8 +55,8 @@ func (o *outbox) activate(i int32, turn *pb.Turn) {
 
 // open decodes a message for receiver to; nil if it is malformed.
 func (o *outbox) open(data []byte, to int32) *pb.Message {
-	m := &o.message
-	if *m = (pb.Message{}); m.UnmarshalVTUnsafe(data) != nil || m.To != to || !actor.Valid(m, o.program, len(o.hostOf)) {
+	m := &o.message.Message
+	if o.message.Decode(data) != nil || m.To != to || !actor.Valid(m, o.program, len(o.hostOf)) {
 		o.link.Malformed.Add(1)
 		return nil
 	}

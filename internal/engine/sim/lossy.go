@@ -59,7 +59,7 @@ func (s *stream) pump() {
 	}
 	if at := s.sender.Deadline(); s.sender.Backlog() > 0 && (s.alarm == 0 || at < s.alarm) {
 		s.alarm = at
-		s.agenda.add(&item{at: at, do: func() {
+		s.agenda.add(at, item{do: func() {
 			if s.alarm == at {
 				s.alarm = 0
 				s.pump()
@@ -71,7 +71,7 @@ func (s *stream) pump() {
 func (s *stream) transmit(arrive func()) (copies int) {
 	copies = s.job.Adversaries.Copies(s.rng.Float64)
 	for range copies {
-		s.agenda.add(&item{at: s.after(latency), do: arrive})
+		s.agenda.add(s.after(latency), item{do: arrive})
 	}
 	return copies
 }
@@ -79,7 +79,7 @@ func (s *stream) transmit(arrive func()) (copies int) {
 func (s *stream) take(p packet) {
 	ordered, _ := s.receiver.Take(nil, p.seq, p)
 	for _, p := range ordered {
-		s.arrive(p.message, p.sent, s.now)
+		s.arrive(s.hold(p.message), p.sent, s.now)
 	}
 	if ack, missing, due := s.receiver.Ack(); due {
 		s.transmit(func() {

@@ -3,21 +3,24 @@
 package sim
 
 import (
-	"container/heap"
 	"context"
 	"fmt"
 	"math/rand/v2"
 	"time"
 
 	"github.com/amoebot-emu/amoebot/coordinator"
+	"github.com/amoebot-emu/amoebot/internal/core/wire"
 	"github.com/amoebot-emu/amoebot/internal/engine"
 	"github.com/amoebot-emu/amoebot/internal/engine/actor"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// Without adversaries a message takes a random time with this mean, and a
-// particle a tenth of it to get to its mailbox.
+// Without adversaries a message takes a random time with this mean.
 const latency = 100 * time.Microsecond
+
+// A particle mostly deals with its mail at once. One time in lateOdds it takes a
+// while, so that it can also find several messages together.
+const lateOdds, lateness = 8, 8 * latency / 10
 
 // Tamper changes a message on its way, or loses it by returning false. Tests use
 // it to plant faults in the protocol.
@@ -30,6 +33,7 @@ type network struct {
 	now      time.Duration
 	agenda   agenda
 	messages uint64
+	spare    wire.Spares[wire.Message]
 
 	actors      []*actor.Actor
 	desk        *actor.Desk
@@ -64,34 +68,44 @@ func Run(ctx context.Context, job *engine.Job, tamper Tamper) engine.Outcome {
 			return engine.Outcome{}
 		}
 		n.actors[i] = actor.New(config, w.Spawn(i))
-		n.wake(int32(i))
+		n.wakeLater(int32(i))
 	}
 	began := time.Now()
-	for count := 1; len(n.agenda.items) > 0 && !o.Stopped() && !job.Done.Load() && (count%4096 != 0 || job.Continue(ctx)); count++ {
-		n.happen(heap.Pop(&n.agenda).(*item))
+	for count := 1; len(n.agenda.heap) > 0 && !o.Stopped() && !job.Done.Load() && (count%4096 != 0 || job.Continue(ctx)); count++ {
+		n.advance()
 		if i, turn := steering.Due(); turn != nil {
-			n.agenda.add(&item{at: n.after(latency + job.Adversaries.MeanWait), particle: i, turn: turn})
+			n.agenda.add(n.after(latency+job.Adversaries.MeanWait), item{particle: i, turn: turn})
 		}
 	}
-	return engine.Outcome{AtRest: len(n.agenda.items) == 0, Running: n.coordinator.Running(), Messages: n.messages, Elapsed: time.Since(began)}
+	return engine.Outcome{AtRest: len(n.agenda.heap) == 0, Running: n.coordinator.Running(), Messages: n.messages, Elapsed: time.Since(began)}
+}
+
+// advance takes the next item, unless its particle is pausing.
+func (n *network) advance() {
+	at, next := n.agenda.first()
+	if n.now = at; next.do == nil && next.particle != pb.Coordinator && n.busy[next.particle] > at {
+		n.agenda.postpone(n.busy[next.particle])
+		return
+	}
+	it := *next
+	n.agenda.drop()
+	n.happen(&it)
 }
 
 func (n *network) happen(it *item) {
-	n.now = it.at
 	switch m, i := it.message, it.particle; {
 	case it.do != nil:
 		it.do()
 	case i == pb.Coordinator:
 		n.delivered(it)
-		n.coordinator.Receive(n, m)
-	case n.busy[i] > n.now:
-		it.at = n.busy[i]
-		heap.Push(&n.agenda, it)
+		n.coordinator.Receive(n, &m.Message)
+		n.spare = append(n.spare, m)
 	case m != nil:
 		n.delivered(it)
-		n.pace[i].Heard(m)
-		n.actors[i].Receive(n.desk, m)
-		n.pause(m)
+		n.pace[i].Heard(&m.Message)
+		n.actors[i].Receive(n.desk, &m.Message)
+		n.pause(&m.Message)
+		n.spare = append(n.spare, m)
 		n.wake(i)
 	case it.turn != nil:
 		n.actors[i].Steer(it.turn)
@@ -101,9 +115,13 @@ func (n *network) happen(it *item) {
 		n.wake(i)
 	default:
 		n.due[i] = false
-		if n.actors[i].Step(n.desk) {
-			n.wake(i)
-		}
+		n.step(i)
+	}
+}
+
+func (n *network) step(i int32) {
+	if n.actors[i].Step(n.desk) {
+		n.wakeLater(i)
 	}
 }
 
@@ -123,7 +141,7 @@ func (n *network) Want(i int32) (atOnce bool) {
 			at += n.after(latency) - n.now
 		}
 	}
-	n.agenda.add(&item{at: at, particle: i, activation: true})
+	n.agenda.add(at, item{particle: i, activation: true})
 	return false
 }
 
@@ -131,11 +149,20 @@ func (n *network) after(mean time.Duration) time.Duration {
 	return n.now + 1 + time.Duration(n.rng.ExpFloat64()*float64(mean))
 }
 
+// wake lets particle i step, now or later, unless it is about to.
 func (n *network) wake(i int32) {
-	if !n.due[i] {
-		n.due[i] = true
-		n.agenda.add(&item{at: n.after(latency / 10), particle: i})
+	switch {
+	case n.due[i]:
+	case n.busy[i] > n.now || n.rng.Uint64()%lateOdds == 0:
+		n.wakeLater(i)
+	default:
+		n.step(i)
 	}
+}
+
+func (n *network) wakeLater(i int32) {
+	n.due[i] = true
+	n.agenda.add(n.after(lateness), item{particle: i})
 }
 
 func (n *network) pause(m *pb.Message) {
@@ -148,7 +175,7 @@ func (n *network) pause(m *pb.Message) {
 func (n *network) delivered(it *item) {
 	n.messages++
 	if n.job.Deliveries {
-		d := &pb.Delivery{Message: it.message, Sent: int64(it.sent), Received: int64(n.now)}
+		d := &pb.Delivery{Message: &it.message.Message, Sent: int64(it.sent), Received: int64(n.now)}
 		if it.particle != pb.Coordinator {
 			d.Host = 1
 		}
@@ -158,26 +185,33 @@ func (n *network) delivered(it *item) {
 
 // Send puts a copy of m on its way.
 func (n *network) Send(m *pb.Message) {
-	if m = m.CloneVT(); n.tamper != nil && !n.tamper(m) {
+	if n.streams != nil { // a stream may hold copies for any time, so they are not reused
+		if m = m.CloneVT(); n.tamper == nil || n.tamper(m) {
+			n.streamOf(m).send(m)
+		}
 		return
 	}
-	if n.streams != nil {
-		n.streamOf(m).send(m)
-		return
+	if held := n.hold(m); n.tamper == nil || n.tamper(&held.Message) {
+		n.arrive(held, n.now, n.after(latency))
 	}
-	n.arrive(m, n.now, n.after(latency))
+}
+
+func (n *network) hold(m *pb.Message) *wire.Message {
+	held := n.spare.Take()
+	held.Set(m)
+	return held
 }
 
 // arrive puts on the agenda a message that comes off the wire at the given time.
-func (n *network) arrive(m *pb.Message, sent, at time.Duration) {
-	at += n.job.Adversaries.Delay(m, n.now)
+func (n *network) arrive(m *wire.Message, sent, at time.Duration) {
+	at += n.job.Adversaries.Delay(&m.Message, n.now)
 	// The protocol needs order only from one end of a bond to the other.
 	if m.From != pb.Coordinator && m.To != pb.Coordinator {
 		last := &n.last[m.From][m.FromPort]
 		at = max(at, *last)
 		*last = at
 	}
-	n.agenda.add(&item{at: at, sent: sent, particle: m.To, message: m})
+	n.agenda.add(at, item{sent: sent, particle: m.To, message: m})
 }
 
 // Log passes an entry straight on, since the order of simulation is a causal one.
