@@ -38,6 +38,10 @@ var foreignGraphs = map[string][]foreignGraph{
 		{"# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n0\t1\n1\t2", path3, ""},
 		{"Source,Target,Id,Type\n0,1,7,Undirected\n1,2,8,Undirected", path3, `ignored the values of "Type"`},
 		{"Graph {n=3}\nof mine\n1,2\n2,3", path3, ""},
+		{"a -- b\nb -- c", "line 1: an edge is drawn with --", ""},
+		{"# mine\n0 -> 1\n1 -> 2", "line 2: an edge is drawn with ->", ""},
+		{"a,b,id\nb,c,id\nc,d,id", path3, `read as the header, though "b" is also a particle`},
+		{"0 1\n2 3\n3 4", path3, "if it is an edge, the graph is not connected"},
 		{"foo,bar\n5,6\n6,7", "neither a row nor a header", ""},
 	},
 	"weights": {

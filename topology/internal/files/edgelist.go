@@ -164,6 +164,9 @@ func (l *edgeList) settleDoubt() {
 	case reversed && !same && bothWays(l.b.edges):
 		// It is an edge like all the others, and the graph is the same without it.
 	case same, reversed, !touches:
+		if !touches && !strings.Contains(l.doubtful.text, ",") { // pandas writes commas; NetworkX does not, nor a header
+			l.b.warn("line %d: %s is read as a header, since no other edge meets it; if it is an edge, the graph is not connected", l.doubtful.number, excerpt(l.doubtful.text))
+		}
 		l.b.edges, l.b.lines = rest, l.b.lines[1:]
 	default:
 		l.warnOfHeader(&l.b.notes, l.doubtful, "an edge")

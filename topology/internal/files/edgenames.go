@@ -11,9 +11,16 @@ import (
 // tuples matches an edge between two of NetworkX's grid nodes, such as (0, 0) (0, 1).
 var tuples = regexp.MustCompile(`^\s*(\([^()"]*\))[\s,;]*(\([^()"]*\))[\s,;]*(\S*)\s*$`)
 
+// drawnEdge matches a line such as a -- b, whose dash would pass for a column or a particle.
+var drawnEdge = regexp.MustCompile(`(?m)^[ \t]*[^\s#%/,]+[ \t]+(--?|<?-+>|<-+)[ \t]+[^\s,]+[ \t\r]*$`)
+
 // parseNamedEdges reads an edge list in which particles have names. Any text can be a
 // name, so a file that is mostly numbers keeps the error that it got as such.
 func parseNamedEdges(text string, b *graphBuilder, asNumbers error) error {
+	if m := drawnEdge.FindStringSubmatchIndex(text); m != nil {
+		return fmt.Errorf("line %d: an edge is drawn with %s: take that out, or make the file DOT by putting graph { … } round edges with --",
+			1+strings.Count(text[:m[2]], "\n"), text[m[2]:m[3]])
+	}
 	l := &edgeList{table: newTable(text, graphSchema), b: b}
 	l.named = true
 	err := l.findHeader()
@@ -32,8 +39,14 @@ func parseNamedEdges(text string, b *graphBuilder, asNumbers error) error {
 	case uses.numbers >= uses.names:
 		b.warn("%s is read as the name of a particle, though many are numbers", b.label(uses.example))
 	}
-	if l.layout != nil && !l.commented && l.layout[0] >= 0 && b.keys[l.names[0]] < 0 {
-		b.warn("line %d is read as the header, though %s is also a particle", l.header.number, excerpt(l.names[0]))
+	if l.layout == nil || l.commented {
+		return nil
+	}
+	for i, name := range l.names {
+		if c := l.layout[i]; (c == 0 || c == 1) && b.keys[name] < 0 {
+			b.warn("line %d is read as the header, though %s is also a particle", l.header.number, excerpt(name))
+			break
+		}
 	}
 	return nil
 }

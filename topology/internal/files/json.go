@@ -81,6 +81,7 @@ type jsonReader struct {
 	frame   *frame
 	besideQ bool     // a member q has been seen
 	unread  []string // the members of this particle that were skipped
+	saved   bool     // a simulator has saved the file
 }
 
 // restart reads on from the value at data[start].

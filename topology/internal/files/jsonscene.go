@@ -26,6 +26,7 @@ func (r *jsonReader) document(c *collector) error {
 		return errNoList
 	}
 	found, layout, hexes := false, "", []int{}
+	var unread []string
 	err := r.members(func(key string) error {
 		switch key {
 		case "particles", "nodes":
@@ -49,9 +50,16 @@ func (r *jsonReader) document(c *collector) error {
 			if r.mark(); !c.shapeOnly && r.peek() != 'n' {
 				return errors.New(`"roles" is not understood here: give each particle a member "role"`)
 			}
+		default:
+			unread = append(unread, r.name)
 		}
 		return r.Decode(new(skipped))
 	})
+	for _, name := range unread {
+		if !r.saved {
+			c.ignore(name)
+		}
+	}
 	switch {
 	case err != nil || found:
 		return err
@@ -82,10 +90,12 @@ func (r *jsonReader) particle(c *collector) error {
 	}
 	// What else a simulator saves of a particle is known, and no part of a start.
 	ours := object["head"] != nil && slices.Contains(r.unread, "start")
-	if amoebotSim := object["tailpos"] != nil || object["tailpositionhistory"] != nil; !ours && !amoebotSim {
-		for _, name := range r.unread {
-			c.ignore(name)
-		}
+	if amoebotSim := object["tailpos"] != nil || object["tailpositionhistory"] != nil; ours || amoebotSim {
+		r.saved = true
+		return err
+	}
+	for _, name := range r.unread {
+		c.ignore(name)
 	}
 	return err
 }
