@@ -135,6 +135,9 @@ func (r *runner) loadStart() (err error) {
 	if !r.start.chosen() {
 		return c.StartByDefault(r.start.recipe, r.start.n)
 	}
+	if err := c.Takes(r.start.recipe); err != nil {
+		return err
+	}
 	var scene topology.Scene
 	if scene, c.Graph, err = r.start.load(r.cli, c.Seed); err != nil {
 		return err

@@ -109,7 +109,7 @@ func (s *scheduled) fault(last []int32) *pb.Fault {
 
 // overwrite returns the fault, if any, that follows an action of particle i.
 func (s *scheduled) overwrite(i int32) *pb.Fault {
-	if s.set.Corrupt == nil {
+	if w := s.o.World; s.set.Corrupt == nil || w.Program.Midway(w.Memory(int(i))) { // a fault follows a whole action
 		return nil
 	}
 	blow, w := s.set.Corrupt(i, s.o.Actions, s.o.Round+1), s.o.World

@@ -120,7 +120,19 @@ func (c *Config) StartByDefault(r Recipe, n int) error {
 	return err
 }
 
+// Takes refuses a recipe that asks for expanded particles in vain. To leave that to each
+// start would let the few pass in which, by chance, none is expanded.
+func (c *Config) Takes(r Recipe) error {
+	if p := c.program(); r.Expanded > 0 && p.ForExpanded() == nil {
+		return Bad(fmt.Errorf("%s assumes that all particles start contracted, so it cannot go with --expanded", p.Name))
+	}
+	return nil
+}
+
 func (c *Config) startOn(r Recipe, n int) (err error) {
+	if err := c.Takes(r); err != nil {
+		return err
+	}
 	var scene topology.Scene
 	if scene, c.Graph, err = r.Generate(n, c.Seed); err != nil {
 		return err

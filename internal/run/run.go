@@ -104,8 +104,11 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	if r.OK && o.Unmet != nil {
 		r.Unmet = observer.NewViolation(o.Unmet, w.Seed)
 	}
-	if r.StableSince != nil && o.GoalsLost > 0 && !set.Timed {
+	if r.StableSince != nil && o.GoalsLost > 0 && (o.Relapsed || !set.Spent(*r.StableSince+1)) {
 		r.Warnings = append(r.Warnings, "the goals have held and been lost again, so stable_since may show no more than a lucky end")
+	}
+	if r.OK && set.Corrupt != nil && o.Overwrites == 0 {
+		r.Warnings = append(r.Warnings, "corrupt has struck no particle in a run, so that run's ok says nothing about faults")
 	}
 	r.Warnings = MergeWarnings(r.Warnings, w.Program.Watch.Warnings())
 	return r, err

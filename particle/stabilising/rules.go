@@ -17,7 +17,9 @@ type self = particle.Particle[struct{}, edge]
 type variant struct{ noWait, noCoin, noSweep bool }
 
 func (v variant) act(p self) {
+	var isEdge [6]bool
 	for a := range agentsOf(p.Bonded) {
+		isEdge[a.succ] = true
 		in, out := p.Theirs(a.pred).read(), p.Mine(a.succ).read()
 		t := turn{v, p, a, in, out}
 		if a.charge(in, out) == 0 {
@@ -30,6 +32,12 @@ func (v variant) act(p self) {
 		}
 		if t.out != out {
 			p.SetMine(a.succ, t.out)
+		}
+	}
+	// No rule reads the other slots, but what a fault leaves there would be drawn as a wave for ever.
+	for i := range particle.Port(6) {
+		if !isEdge[i] && p.Mine(i) != (edge{}) {
+			p.SetMine(i, edge{})
 		}
 	}
 }

@@ -69,6 +69,8 @@ func TestRecoversOnceTheFaultsStop(t *testing.T) {
 			assert.EqualValues(t, 3, r.Faults)
 		}
 
+		assert.Empty(t, r.Warnings, "%s: the faults explain the loss of the goals", engine)
+
 		var leaders []int
 		for i := range r.N {
 			if r.Particle(i).State == "leader" {

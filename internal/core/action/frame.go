@@ -61,6 +61,7 @@ type Frame struct {
 	unrepeated, repeatAfter, repeats uint
 	first                            pb.Effect // of an action that is being repeated
 	warnedOfPort, warnedOfCount      bool
+	warnedOfOrder                    bool
 
 	size    uintptr // of a slot
 	scratch []byte  // the written slots, by their bit

@@ -28,6 +28,10 @@ func (o *operations) act(f *Frame, _ Offsets) {
 	port, unread := op.rerun(&notes)
 	hasRead := unread
 	if unread {
+		if len(op.in.journal.writes) > 0 && !f.warnedOfOrder {
+			f.warnedOfOrder = true
+			f.Program.Watch.Warn("operations", "an action reads a new port after a write, but runs with all its reads first, so races that need the order of the code are not tried")
+		}
 		op.read(port)
 		if _, unread = op.rerun(&notes); unread {
 			return

@@ -66,7 +66,9 @@ func (p *Program) split() error {
 	}
 	p.Invariants = slices.Clone(p.Invariants)
 	for k, c := range p.Invariants {
-		if !c.Lasting {
+		if c.Lasting {
+			p.Invariants[k].Holds = o.atEveryStep(c)
+		} else {
 			p.Invariants[k].Holds = o.betweenActions(c)
 		}
 	}
@@ -80,6 +82,17 @@ func (o *operations) betweenActions(c Check) func(System, Offsets, int) (string,
 			return "", nil
 		}
 		return c.Holds(s, at, acted)
+	}
+}
+
+// atEveryStep owns up when an invariant fails halfway through an action, since that takes no race.
+func (o *operations) atEveryStep(c Check) func(System, Offsets, int) (string, []int) {
+	return func(s System, at Offsets, acted int) (string, []int) {
+		wrong, particles := c.Holds(s, at, acted)
+		if wrong != "" && o.busy(s.Memory(acted)) {
+			wrong += fmt.Sprintf(" (particle %d is only halfway through its action, but a lasting invariant is tested after each operation)", acted)
+		}
+		return wrong, particles
 	}
 }
 

@@ -46,10 +46,11 @@ func (o *Observer) endRound() {
 func (o *Observer) testGoals(round uint64) {
 	unmet := o.UnmetGoal()
 	if unmet == nil && o.Unmet != nil {
-		o.StableSince = round
+		o.StableSince, o.struck = round, false
 	}
 	if unmet != nil && o.Unmet == nil && round > 0 {
 		o.GoalsLost++
+		o.Relapsed = !o.struck
 	}
 	o.Unmet = unmet
 }

@@ -62,6 +62,8 @@ type Observer struct {
 	StableSince uint64
 	// GoalsLost counts the rounds at whose end they had ceased to hold.
 	GoalsLost uint64
+	// Relapsed means that the latest fault does not explain their latest loss: they have come back since it, and been lost again.
+	Relapsed bool
 	// DeclinedByChance counts the handovers that were proposed by an action that flipped coins, and not committed.
 	DeclinedByChance int
 	// Overwrites counts the faults that overwrote a memory or slots, and Crashes those that stopped a particle.
@@ -85,6 +87,7 @@ type Observer struct {
 	// due holds the invariants to test after a step, for its mover and its passive particle.
 	due     [2][]action.Check
 	lasting bool // that depends on the step
+	struck  bool // there has been a fault since the goals last came to hold
 }
 
 // New returns an observer that takes w over, and changes it as the run goes on.
@@ -220,6 +223,7 @@ func (o *Observer) Fault(f *pb.Fault) {
 		o.Crashes++
 		o.Halted++
 	}
+	o.struck = true
 	o.rounds.change(w, w.Affected(f))
 	w.Suffer(f)
 	o.emit(&pb.Event{Fault: f})

@@ -286,7 +286,7 @@ func (a *Actor) committed(d *Desk) {
 		a.tellCoordinator(d, pb.Message_HALT, nil)
 		return
 	}
-	if a.config.Corrupt != nil {
+	if a.config.Corrupt != nil && !a.config.Program.Midway(a.memory) { // a fault follows a whole action
 		a.blow = a.config.Corrupt(a.id, a.clock, 0)
 		a.takeFaults(d)
 	}

@@ -46,6 +46,7 @@ type Set struct {
 	// Timed means that Corrupt depends on the round, or on its earlier calls. No
 	// particle knows those, so the run is steered.
 	Timed bool
+	spent []func(round uint64) bool
 	// Crashes, if set, reports whether a particle stops for good after so many actions of its own.
 	Crashes func(particle int32, actions uint64) bool
 	// Drop and Duplicate are the probabilities of those faults for each packet,

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 )
@@ -58,6 +59,7 @@ func addCorrupt(s *Set, env Env, a *args) {
 	if from > until {
 		a.fail("from=%d is after until=%d", from, until)
 	}
+	s.spent = append(s.spent, func(round uint64) bool { return round > until || left == 0 })
 	earlier := s.Corrupt
 	s.Corrupt = func(particle int32, clock, round uint64) (blow action.Blow) {
 		if earlier != nil {
@@ -74,14 +76,16 @@ func addCorrupt(s *Set, env Env, a *args) {
 	}
 }
 
+// Spent reports whether Corrupt strikes no more from this round on.
+func (s *Set) Spent(round uint64) bool {
+	return !slices.ContainsFunc(s.spent, func(spent func(uint64) bool) bool { return !spent(round) })
+}
+
 // after returns a blow that does this damage, after that of an earlier one if there is any.
 func (d damage) after(earlier action.Blow, p *action.Program, word, seed uint64) action.Blow {
 	return func(memory []byte, slots [][]byte) {
 		if earlier != nil {
 			earlier(memory, slots)
-		}
-		if p.Midway(memory) { // a fault follows a whole action
-			return
 		}
 		rng := rand.New(rand.NewPCG(word, seed))
 		for _, f := range some(p.OwnFields(), d.fields, rng) {

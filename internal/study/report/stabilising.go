@@ -51,7 +51,7 @@ var stabilisingClaim = Claim{
 			always("After a fault, every run does so again.", unstable(1), len(all), "runs"))
 		l.report.Failed += unstable(1)
 		l.note("Runs cannot prove that every state recovers. amoebot check shows it for the smallest shapes.")
-		l.note("A fault ruins a run of election if that then fails a check, or has not ended after 100 + 40 L rounds. Had it come after the end, no particle would have acted on it.")
+		l.note("A fault ruins a run of election if that then fails a check, or has not ended after 100 + 40 L rounds. This one changes every field, so it always forges the broadcast of a leader. Had it come after the end, no particle would have acted on it.")
 	},
 }
 
