@@ -104,7 +104,7 @@ func (c Config) carryOut(ctx context.Context, w *model.World, set *adversary.Set
 	if r.OK && o.Unmet != nil {
 		r.Unmet = observer.NewViolation(o.Unmet, w.Seed)
 	}
-	if r.StableSince != nil && o.GoalsLost > 0 && (o.Relapsed || !set.Spent(*r.StableSince+1)) {
+	if r.StableSince != nil && o.GoalsLost > 0 && (o.Relapsed || !set.Spent(o.Round)) {
 		r.Warnings = append(r.Warnings, "the goals have held and been lost again, so stable_since may show no more than a lucky end")
 	}
 	if r.OK && set.Corrupt != nil && o.Overwrites == 0 {
