@@ -24,7 +24,8 @@ func metricsPart(r *runner) runPart {
 			if r.config.Engine == "nats" {
 				m := new(nats.Meter)
 				r.config.NATS.Meter, ill = m, connected(m)
-				metrics = append(append(metrics, linkMetrics(m)...), gauge("hosts", "Hosts that the run needs.", m.Hosts.Load))
+				metrics = append(append(metrics, linkMetrics(m)...), gauge("hosts", "Hosts that the run needs.", m.Hosts.Load),
+					counter("recoveries", "Times that the run has gone on after a loss.", &m.Recoveries))
 			}
 			stop, err = address.serve(r.logger(slog.LevelInfo), ill, metrics)
 			return err

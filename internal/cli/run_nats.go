@@ -14,7 +14,8 @@ func natsPart(r *runner) runPart {
 	r.flags.IntVar(&o.Hosts, "hosts", 0, "wait for `K` \"amoebot host\" processes on the server, and place the particles on them")
 	processes := r.flags.Int("processes", 0, "start `K` local host processes; as many as there are particles gives each its own")
 	r.flags.DurationVar(&o.Wait, "wait", nats.DefaultWait, "how long to wait for each further host")
-	r.flags.DurationVar(&o.Patience, "patience", nats.DefaultPatience, "how long a host or the server may stay out of reach before the run ends")
+	r.flags.DurationVar(&o.Patience, "patience", nats.DefaultPatience, "how long a host or the server may stay out of reach before it counts as lost")
+	r.flags.BoolVar(&o.Recover, "recover", false, "go on without a host that is lost, from the last consistent state")
 	// The memory that a start needs depends on where its particles go.
 	restore := func() error {
 		if r.flags.Changed("processes") {
@@ -24,7 +25,7 @@ func natsPart(r *runner) runPart {
 	}
 	return runPart{restore: restore, prepare: func(context.Context) (err error) {
 		if r.config.Engine != "nats" {
-			for _, flag := range []string{access.given(), "hosts", "processes", "wait", "patience"} {
+			for _, flag := range []string{access.given(), "hosts", "processes", "wait", "patience", "recover"} {
 				if r.flags.Changed(flag) {
 					return usage("--%s needs --engine nats, not %s", flag, r.config.Engine)
 				}
@@ -58,6 +59,8 @@ func (r *runner) checkCluster() error {
 		return usage("--processes cannot be used by a process that --processes has started")
 	case r.flags.Changed("wait") && !spread:
 		return usage("--wait needs --hosts or --processes")
+	case o.Recover && !spread:
+		return usage("--recover needs --hosts or --processes")
 	case o.Wait <= 0:
 		return usage("--wait %v is not positive", o.Wait)
 	case o.Patience < nats.MinPatience || o.Patience > nats.MaxPatience:

@@ -61,6 +61,9 @@ func (r *runner) printResult(result *run.Result) error {
 	if result.Faults > 0 {
 		row("faults", "%d overwritten states or crashes, which the model rules out", result.Faults)
 	}
+	if result.Recoveries > 0 {
+		row("recovered", "%s", counted(result.Recoveries, "time"))
+	}
 	if result.GoalsLost > 0 {
 		row("unstable", "the goals were lost again in %s", counted(result.GoalsLost, "round"))
 	}

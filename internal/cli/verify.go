@@ -70,6 +70,9 @@ func printVerdict(out io.Writer, p *trace.Replay, v *trace.Verdict) error {
 	if v.Rounds != nil {
 		row("rounds", *v.Rounds)
 	}
+	if v.Recoveries > 0 {
+		row("recovered", counted(v.Recoveries, "time"))
+	}
 	if v.StableSince != nil {
 		row("stable", fmt.Sprint("the goals have held since round ", *v.StableSince))
 	}

@@ -131,6 +131,10 @@ type Steering struct {
 	job   *Job
 	given uint64
 	over  bool
+	// The last turn, and whether it must be sent once more.
+	particle int32
+	turn     *pb.Turn
+	repeat   bool
 }
 
 // NewSteering returns the job's steering, before its first action.
@@ -138,10 +142,21 @@ func NewSteering(j *Job) *Steering {
 	return &Steering{job: j, given: j.Observer.Crashes, over: j.Director == nil} // a resumed run may begin with some
 }
 
+// Repeat says that the actors have been made anew from the observer's world, so a turn that it does not show is lost.
+func (s *Steering) Repeat() { s.repeat = s.outstanding() }
+
+func (s *Steering) outstanding() bool {
+	o := s.job.Observer
+	return o.Actions+o.Overwrites+o.Crashes < s.given
+}
+
 // Due returns the turn to send to a particle now, or nil.
 func (s *Steering) Due() (particle int32, turn *pb.Turn) {
-	o := s.job.Observer
-	if s.over || o.Stopped() || o.Actions+o.Overwrites+o.Crashes < s.given {
+	if s.repeat {
+		s.repeat = false
+		return s.particle, s.turn
+	}
+	if s.over || s.job.Observer.Stopped() || s.outstanding() {
 		return 0, nil
 	}
 	next, ok := s.job.Director.Next()
@@ -150,9 +165,10 @@ func (s *Steering) Due() (particle int32, turn *pb.Turn) {
 		return 0, nil
 	}
 	s.given++
-	if next.Step == nil {
-		return int32(next.Particle), &pb.Turn{Fault: next.Fault}
+	s.particle, s.turn = int32(next.Particle), &pb.Turn{Fault: next.Fault}
+	if next.Step != nil {
+		luck := next.Step.Frame.Fell()
+		s.turn = &pb.Turn{Coins: luck.Coins, Draws: luck.Choices}
 	}
-	luck := next.Step.Frame.Fell()
-	return int32(next.Particle), &pb.Turn{Coins: luck.Coins, Draws: luck.Choices}
+	return s.particle, s.turn
 }

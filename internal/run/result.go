@@ -33,6 +33,8 @@ type Result struct {
 	GoalsLost   uint64              `json:"goals_lost,omitempty"`
 	// Faults counts the memories that an adversary overwrote and the particles that it crashed, which the model rules out.
 	Faults uint64 `json:"faults,omitempty"`
+	// Recoveries counts how often the run has gone on after the loss of a host.
+	Recoveries uint64 `json:"recoveries"`
 	// Diverged is the first action of a relaxed run that the model would not take.
 	Diverged *observer.Violation `json:"diverged,omitempty"`
 	Metrics  map[string]float64  `json:"metrics,omitempty"`
@@ -71,7 +73,7 @@ func newResult(c Config, o *observer.Observer, out engine.Outcome, err error) *R
 	r := &Result{
 		Algorithm: w.Program.Name, Engine: c.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{},
 		Actions: o.Actions, Work: o.Work, Messages: out.Messages, Seconds: out.Elapsed.Seconds(), GoalsLost: o.GoalsLost, Faults: o.Overwrites + o.Crashes,
-		Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
+		Recoveries: o.Recoveries, Diverged: observer.NewViolation(o.Diverged, w.Seed), Metrics: o.Metrics(), World: w,
 		Params: w.Program.Values(), Atomicity: w.Program.Atomicity(), checks: o.Checks(c.Engine != "model" && !c.Relaxed), actionsOf: o.ActionsOf,
 	}
 	for name, v := range r.Metrics {

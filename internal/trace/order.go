@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -15,6 +16,7 @@ import (
 // where it was received, so its sending shows only in its clock and time.
 type order struct {
 	header *Header
+	world  *model.World
 	shares *shares // nil if particles act without them
 	nodes  []node  // the coordinator, then the particles
 	last   uint64  // the clock of the latest action
@@ -41,11 +43,33 @@ type node struct {
 }
 
 func newOrder(h *Header, w *model.World) *order {
-	o := &order{header: h, nodes: make([]node, w.N()+1), owed: map[stamp]uint64{}}
-	if o.node(pb.Coordinator).placed = true; !h.Relaxed {
-		o.shares = newShares(w)
-	}
+	o := &order{header: h, world: w, nodes: make([]node, w.N()+1)}
+	o.begin(0)
 	return o
+}
+
+// begin takes the world as a start, with no message on its way and every clock at the given one.
+func (o *order) begin(clock uint64) {
+	for i := range o.nodes {
+		o.nodes[i] = node{known: clock, acted: clock}
+	}
+	o.owed = map[stamp]uint64{}
+	if o.node(pb.Coordinator).placed = true; !o.header.Relaxed {
+		o.shares = newShares(o.world)
+	}
+}
+
+func (o *order) recovery(clock uint64) string {
+	if o.header.Engine != "nats" || o.header.OneClock {
+		return "the run has no hosts to lose"
+	}
+	for _, n := range o.nodes {
+		if n.known > clock {
+			return fmt.Sprintf("it sets the clocks to %d, and an event with clock %d comes earlier", clock, n.known)
+		}
+	}
+	o.begin(clock)
+	return ""
 }
 
 func (o *order) node(i int32) *node { return &o.nodes[i+1] }
@@ -59,6 +83,8 @@ func (o *order) check(e *pb.Event) (particle int32, wrong string) {
 		return a.Particle, o.action(a)
 	case e.Delivery != nil:
 		return e.Delivery.Message.To, o.delivery(e.Delivery)
+	case action.IsRecovery(e.Fault):
+		return pb.Coordinator, o.recovery(e.Fault.Clock)
 	}
 	return 0, ""
 }

@@ -153,7 +153,7 @@ func (r *Reader) fits(e *pb.Event) error {
 	default:
 		ok = e.Violation != nil
 	}
-	if !ok || e.Proposal != nil || e.Commit != nil || e.After != nil {
+	if !ok || e.Proposal != nil || e.Commit != nil || e.After != nil || e.Attempt != nil {
 		return errors.New("it does not fit the run's particles and algorithm")
 	}
 	return nil

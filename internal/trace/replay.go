@@ -125,6 +125,8 @@ func (p *Replay) outOfOrder(e *pb.Event, i int32, wrong string) {
 	what := "a message"
 	if e.Action != nil {
 		what = fmt.Sprintf("action %d, of particle %d", p.Actions+1, i)
+	} else if e.Fault != nil {
+		what = "a recovery"
 	}
 	var who []int
 	if i != pb.Coordinator {

@@ -23,6 +23,8 @@ type Verdict struct {
 	MidRun bool `json:"mid_run"`
 	// Faults counts the states that an adversary overwrote, and the particles that it crashed.
 	Faults uint64 `json:"faults"`
+	// Recoveries counts how often the run went on after the loss of a host.
+	Recoveries uint64 `json:"recoveries"`
 	// Gaps say in words what the verdict does not cover.
 	Gaps        []string       `json:"gaps"`
 	Leader      *int           `json:"leader"`
@@ -43,7 +45,7 @@ func (p *Replay) Verdict() *Verdict {
 		Algorithm: w.Program.Name, Engine: r.Header.Engine, Seed: w.Seed, N: w.N(), Violations: []observer.Violation{}, Warning: r.Warning(),
 		Events: r.Counts.Events, Actions: p.Actions, Work: p.Work, Messages: r.Counts.Messages,
 		MidRun: slices.Contains(p.startGaps, midRun), Faults: p.Overwrites + p.Crashes, Gaps: p.Gaps(), Params: w.Program.Values(),
-		Atomicity: w.Program.Atomicity(),
+		Atomicity: w.Program.Atomicity(), Recoveries: p.Recoveries,
 	}
 	// A relaxed run may pass its own checks, and still be no run of the model.
 	for _, found := range []*observer.Violation{observer.NewViolation(p.Diverged, w.Seed), observer.NewViolation(p.Violation, w.Seed)} {

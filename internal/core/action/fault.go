@@ -13,6 +13,12 @@ const (
 	Crash   = "crash"
 )
 
+// Recovery is the kind of the fault that stands where a run has gone on after the loss of a host.
+const Recovery = "recovery"
+
+// IsRecovery reports whether f, which may be nil, is one.
+func IsRecovery(f *pb.Fault) bool { return f.GetKind() == Recovery && !Overwrites(f) }
+
 // Overwrites reports whether f, which may be nil, overwrites a memory or a slot.
 func Overwrites(f *pb.Fault) bool { return len(f.GetMemory()) > 0 || len(f.GetSlots()) > 0 }
 

@@ -207,7 +207,11 @@ func (o *Observer) Finish() {
 	var running, crashed []int
 	for i := range w.N() {
 		if !o.options.Relaxed && w.Try(i) != nil {
-			o.Fail("replay", []int{i}, "the run has come to rest, but on the model particle %d can still act", i)
+			why := ""
+			if o.HostOf != nil {
+				why = o.Suspects(i)
+			}
+			o.Fail("replay", []int{i}, "the run has come to rest, but on the model particle %d can still act%s", i, why)
 			return
 		}
 		if !w.Self(i).Halted {

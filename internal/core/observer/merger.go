@@ -13,6 +13,8 @@ import (
 type Merger struct {
 	// Deliveries counts the messages that the observer has been shown.
 	Deliveries uint64
+	// Inspect, if set, sees each entry just before the observer does.
+	Inspect func(*pb.Event)
 
 	observer *Observer
 	logs     []log
@@ -80,6 +82,9 @@ func (m *Merger) advance(l *log, done *atomic.Bool) error {
 		}
 		if m.event.Delivery != nil {
 			m.Deliveries++
+		}
+		if m.Inspect != nil {
+			m.Inspect(&m.event)
 		}
 		m.observer.Event(&m.event)
 		l.unread, l.events, l.bytes = l.unread[end:], l.events+1, l.bytes+uint64(end)

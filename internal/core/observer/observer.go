@@ -68,14 +68,18 @@ type Observer struct {
 	DeclinedByChance int
 	// Overwrites counts the faults that overwrote a memory or slots, and Crashes those that stopped a particle.
 	Overwrites, Crashes uint64
-	Candidates, Halted  int
-	Leaders             []int
+	// Recoveries counts how often the run has gone on after the loss of a host.
+	Recoveries         uint64
+	Candidates, Halted int
+	Leaders            []int
 	// Violation is the first check that failed. The observer takes no more after it.
 	Violation *pb.Violation
 	// Diverged is, in a relaxed run, the first action that the model would not take.
 	Diverged *pb.Violation
 	// Err is the first error of a sink.
 	Err error
+	// HostOf, if set, names the other process that runs a particle.
+	HostOf func(particle int) string
 
 	options   Options
 	call      guard.Call
@@ -210,6 +214,9 @@ func (o *Observer) Commit(s *model.Step, clock uint64) {
 func (o *Observer) Fault(f *pb.Fault) {
 	w, i := o.World, int(f.Particle)
 	if !action.Changes(f) {
+		if action.IsRecovery(f) {
+			o.Recoveries++
+		}
 		o.emit(&pb.Event{Fault: f})
 		return
 	}

@@ -93,11 +93,21 @@ func (o *Observer) mismatch(a *pb.Action, s *model.Step) *pb.Violation {
 	case o.options.Relaxed:
 	case o.options.Stored:
 		text = action.Changed + ": " + text
+	case a.PassiveEffect != nil && s != nil && s.PassiveFrame != nil && s.Frame.Matches(a.Effect):
+		text += o.Suspects(s.Passive)
 	default:
-		// The fault may be the engine's, but an algorithm's is far more likely.
-		text += ". Either a host runs another build, or the action does not repeat: " + action.Impure
+		text += o.Suspects(int(a.Particle))
 	}
 	return violation("replay", []int{int(a.Particle)}, "%s", text)
+}
+
+// Suspects returns a sentence to append, on why a particle has not done what this program
+// does. The fault may be the engine's, but a build's or an algorithm's is far more likely.
+func (o *Observer) Suspects(particle int) string {
+	if o.HostOf == nil {
+		return ". The action does not seem to repeat: " + action.Impure
+	}
+	return fmt.Sprintf(". Either %s runs another build, or the action does not repeat: %s", o.HostOf(particle), action.Impure)
 }
 
 func (o *Observer) step(a *pb.Action) *model.Step {

@@ -39,7 +39,7 @@ func (a *Actor) runIfActivated(d *Desk) bool {
 	case a.wanting:
 		return false
 	}
-	enabled := a.view(d).Run()
+	enabled := a.run(d)
 	if enabled && !a.activated {
 		a.wanting = !d.out.Want(a.id)
 	}

@@ -31,6 +31,8 @@ type Config struct {
 	Program *action.Program
 	// Relaxed lets an action without a movement commit on whatever copies are at hand.
 	Relaxed bool
+	// Audited logs every call of the algorithm, for Repeat.
+	Audited bool
 	// Corrupt, if set, returns the blow that follows an action, or nil. An actor knows no rounds, and passes 0.
 	Corrupt func(particle int32, clock, round uint64) action.Blow
 	// Crashes, if set, reports whether a particle stops for good after so many actions of its own.
@@ -92,7 +94,7 @@ const idBits = 26
 func New(c *Config, s *pb.Spawn) *Actor {
 	p := c.Program
 	a := &Actor{
-		config: c, id: s.Id, seed: s.Seed, graph: s.Graph, since: none, priority: none,
+		config: c, id: s.Id, seed: s.Seed, graph: s.Graph, clock: s.Clock, actions: s.Actions, since: none, priority: none,
 		self:   action.Self{TailDir: action.NoTail, Draws: s.State.GetDraws(), Leader: s.State.GetLeader(), Stop: action.Stop{Halted: s.State.GetHalted(), Crashed: s.State.GetCrashed()}},
 		memory: action.Bytes(p.Memory.Size), slots: action.NewSlots(p, 2*ports),
 	}

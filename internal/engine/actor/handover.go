@@ -139,6 +139,9 @@ func (a *Actor) planPassive() bool {
 func (a *Actor) proposePassive(d *Desk) {
 	f, o := a.view(d), a.offer
 	f.RunPassive(action.MoveOf(o.Move).Counterpart(o.port), o.Slots)
+	if a.config.Audited {
+		a.audit(d, true, o)
+	}
 	a.remember(f)
 	a.log(d, a.proposal, false)
 	mover := a.bonds[o.port].peer

@@ -200,7 +200,7 @@ func TestNATSAHostOutlivesARunWithADamagedSetup(t *testing.T) {
 	} {
 		id, data := fmt.Sprint("r", i), must(setup.MarshalVT())
 		hub := must(conn.SubscribeSync(subject.Inbox(id, 0)))
-		invitation := &pb.Invitation{Call: call, Run: id, Key: 1, Self: 1, Hosts: 1, Patience: int64(time.Minute), SetupBytes: uint64(len(data))}
+		invitation := &pb.Invitation{Call: call, Run: id, Key: 1, Self: 1, Hosts: 1, Joined: host.Joined + uint64(i), Patience: int64(time.Minute), SetupBytes: uint64(len(data))}
 		must(conn.Request(subject.Join(host.Id), must(invitation.MarshalVT()), time.Minute))
 		require.NoError(t, conn.Publish(subject.Link(id, 1, 0), must((&pb.Packet{Key: 2, Seq: 1, Setup: data}).MarshalVT())))
 		var k pb.Packet

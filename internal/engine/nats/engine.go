@@ -44,9 +44,10 @@ type Options struct {
 	RunID string
 	// Hosts is how many other processes run the particles; 0 for this one.
 	Hosts int
-	// Launch, if set, starts those hosts, as the given group. It calls lost if one
-	// ends before stop is called.
-	Launch func(access link.Access, group string, lost func(error)) (stop func(), err error)
+	// Launch, if set, starts those hosts.
+	Launch Launch
+	// Recover lets the run go on after the loss of a host.
+	Recover bool
 	// Wait is how long to wait for each further host; 0 for DefaultWait.
 	Wait time.Duration
 	// Patience is how long a host or the server may stay out of reach; 0 for DefaultPatience.
@@ -67,7 +68,7 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 		Call: &pb.Call{Protocol: Protocol, Algorithm: w.Program.Signature()},
 		Run:  cmp.Or(options.RunID, NewRunID()), Key: link.NewKey(), Hosts: uint32(max(options.Hosts, 1)), Seed: w.Seed,
 		Patience: int64(cmp.Or(options.Patience, DefaultPatience)), Relaxed: job.Relaxed, Deliveries: job.Deliveries,
-		Lossy: job.Adversaries.Lossy(), Adversaries: job.Specs, Steered: job.Director != nil,
+		Lossy: job.Adversaries.Lossy(), Adversaries: job.Specs, Steered: job.Director != nil, Audited: job.Relaxed && options.Hosts > 0,
 	}
 	if err := checkTerms(terms); err != nil {
 		return out, err
@@ -85,13 +86,13 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 		return out, err
 	}
 	defer conn.Close()
-	h := newHub(conn, newPlan(terms), job, options.Meter)
+	c := &course{Options: options, job: job, server: server, conn: conn, terms: terms, steering: engine.NewSteering(job)}
 	options.Meter.Started.Add(1)
-	defer options.Meter.add(w.N(), h.hosts)()
+	defer options.Meter.add(w.N(), int(terms.Hosts))()
 	if options.Hosts == 0 {
-		out, err = h.runHere(ctx, server)
+		out, err = c.runHere(ctx)
 	} else {
-		out, err = h.runOnHosts(ctx, &recruiter{options, server, conn, terms, h.failed})
+		out, err = c.runOnHosts(ctx)
 	}
 	if n := server.Counters.Malformed.Load(); n > 0 {
 		options.Log.Warn("dropped malformed or foreign messages", "count", n)
@@ -99,7 +100,7 @@ func Run(ctx context.Context, job *engine.Job, options Options) (out engine.Outc
 	if err != nil && errors.Is(ctx.Err(), context.Canceled) {
 		err = context.Cause(ctx) // a signal may have reached the hosts first
 	}
-	return out, h.explain(err)
+	return out, err
 }
 
 func checkTerms(v *pb.Invitation) error {
@@ -119,60 +120,4 @@ func open(options Options) (*link.Server, error) {
 		return link.OpenLocal(rand.Text())
 	}
 	return link.Open(options.Access)
-}
-
-// runHere runs all particles in this process, on a connection of their own.
-func (h *hub) runHere(ctx context.Context, server *link.Server) (out engine.Outcome, err error) {
-	conn, err := server.Connect("amoebot particles " + h.run)
-	if err != nil {
-		return out, err
-	}
-	defer conn.Close()
-	w := h.job.Observer.World
-	h.hostOf = Place(w, 1)
-	here := new(host)
-	here.populate(ctx, h.plan, link.New(conn, h.linkConfig(1, here.deliver, h.failed)), h.job.Actors(), h.job.Adversaries, w.Spawn)
-	defer here.stop()
-	defer here.link.Close()
-	defer h.link.Close()
-	if ctx.Err() != nil {
-		return out, nil
-	}
-	h.began = time.Now()
-	// The flush saves the first packets from being lost and resent.
-	if err := cmp.Or(h.listen(), here.link.Start(), h.conn.Flush(), conn.Flush()); err != nil {
-		return out, err
-	}
-	h.disturb(h.job.Adversaries, h.seed)
-	here.begin()
-	return h.observe(ctx)
-}
-
-// runOnHosts finds hosts, and runs the particles there.
-func (h *hub) runOnHosts(ctx context.Context, r *recruiter) (out engine.Outcome, err error) {
-	group := Everyone
-	if r.Launch != nil {
-		group = NewRunID()
-		stop, err := r.Launch(r.server.Access(), group, h.failed.set)
-		if err != nil {
-			return out, err
-		}
-		defer stop()
-	}
-	hosts, err := r.find(ctx, group)
-	if err != nil {
-		return out, err
-	}
-	for _, host := range hosts {
-		h.names = append(h.names, host.Name)
-	}
-	h.hostOf = Place(h.job.Observer.World, h.hosts)
-	setups := h.setups()
-	defer h.link.Close()
-	if err := h.listen(); err != nil {
-		return out, err
-	}
-	defer h.link.Leave(errors.New("the run is over"), false)
-	defer r.invite(ctx, h.link, hosts, setups)()
-	return h.observe(ctx)
 }

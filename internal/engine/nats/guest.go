@@ -42,15 +42,15 @@ func (g *guest) deliver(k *pb.Packet) {
 			g.setups <- g.setup
 		}
 	case k.Start != nil && g.ready.Load() != nil:
-		g.begin(time.Unix(0, k.Start.Began))
+		g.begin(time.Unix(0, k.Start.Began), time.Duration(k.Start.Elapsed))
 	default:
 		g.link.Malformed.Add(1)
 	}
 }
 
-func (g *guest) begin(began time.Time) {
-	// The run began after this host was ready, and before now. A clock that says otherwise is wrong.
-	g.began = time.Now()
+func (g *guest) begin(began time.Time, elapsed time.Duration) {
+	// The word to begin was given after this host was ready, and before now. A clock that says otherwise is wrong.
+	g.began = time.Now().Add(-elapsed)
 	if late := time.Since(began); late > 0 && late < time.Since(*g.ready.Load()) {
 		g.began = g.began.Add(-late)
 	}
@@ -76,7 +76,6 @@ func (g *guest) stay(ctx context.Context, meter *Meter, begins func(particles in
 				return err
 			}
 			defer g.host.stop()
-			defer meter.add(g.host.count, 0)()
 			begins(g.host.count)
 			now := time.Now()
 			g.ready.Store(&now)
@@ -99,8 +98,9 @@ func (g *guest) populate(ctx context.Context, setup []byte, meter *Meter) (err e
 	if err != nil {
 		return err
 	}
-	g.host.meter = meter
-	g.host.populate(ctx, g.plan, g.link, engine.Actors(g.program, set, g.terms.Relaxed, g.steered), set, func(int) (next *pb.Spawn) {
+	actors := engine.Actors(g.program, set, g.terms.Relaxed, g.steered)
+	g.host.meter, actors.Audited = meter, g.terms.Audited
+	g.host.populate(ctx, g.plan, g.link, actors, set, func(int) (next *pb.Spawn) {
 		next, spawns = spawns[0], spawns[1:]
 		return next
 	})

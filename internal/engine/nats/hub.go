@@ -2,6 +2,7 @@ package nats
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -17,9 +18,8 @@ import (
 // observer on that of Run, so neither waits for the other.
 type hub struct {
 	process
-	conn   *link.Conn
+	course *course // for the observer's goroutine, but for what never changes
 	job    *engine.Job
-	meter  *Meter
 	outbox outbox
 	news   chan struct{}
 	failed failure
@@ -30,16 +30,19 @@ type hub struct {
 	incoming    [][]byte // by host: log that the observer has not taken yet
 	arrivals    []uint64 // by host: its count of messages when it last sent log
 	ready       int      // the hosts whose particles exist
+	begun       bool
 	elapsed     time.Duration
 }
 
-func newHub(conn *link.Conn, p *plan, job *engine.Job, meter *Meter) *hub {
-	w := job.Observer.World
+// newHub returns a hub that starts from the observer's world, under the course's present terms.
+func newHub(c *course) *hub {
+	w, p := c.job.Observer.World, newPlan(c.terms)
+	p.hostOf, p.began = Place(w, p.hosts), c.first
 	h := &hub{
-		conn: conn, job: job, meter: meter, news: make(chan struct{}, 1), failed: newFailure(), coordinator: coordinator.New(w.Configuration()),
-		census: make(coordinator.Census, p.hosts+1), incoming: make([][]byte, p.hosts+1), arrivals: make([]uint64, p.hosts+1),
+		course: c, job: c.job, news: make(chan struct{}, 1), failed: newFailure(), coordinator: coordinator.New(w.Configuration()),
+		census: make(coordinator.Census, p.hosts+1), incoming: make([][]byte, p.hosts+1), arrivals: make([]uint64, p.hosts+1), elapsed: c.past.Elapsed,
 	}
-	h.init(p, w.Program, link.New(conn, p.linkConfig(0, h.deliver, h.failed)))
+	h.init(p, w.Program, link.New(c.conn, p.linkConfig(0, h.deliver, h.failed)))
 	h.outbox.process = &h.process
 	return h
 }
@@ -86,10 +89,13 @@ func (h *hub) signal() {
 
 // begin starts all hosts together, so that none has to resend to another that is not there yet.
 func (h *hub) begin() {
-	h.began = time.Now()
+	now := time.Now()
+	if h.begun = true; h.began.IsZero() {
+		h.began = now
+	}
 	h.disturb(h.job.Adversaries, h.seed)
 	for host := 1; host <= h.hosts; host++ {
-		h.link.Tell(host, &pb.Packet{Start: &pb.Start{Began: h.began.UnixNano()}})
+		h.link.Tell(host, &pb.Packet{Start: &pb.Start{Began: now.UnixNano(), Elapsed: int64(now.Sub(h.began))}})
 	}
 }
 
@@ -108,9 +114,9 @@ func (h *hub) coordinate(k *pb.Packet) {
 
 // observe feeds the observer until the run is over.
 func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
-	o := h.job.Observer
+	o, c := h.job.Observer, h.course
 	merger := observer.NewMerger(o, h.hosts+1)
-	steering := engine.NewSteering(h.job)
+	merger.Inspect = h.inspector()
 	credited := make([]uint64, h.hosts+1)
 	ticker := time.NewTicker(h.link.Tick)
 	defer ticker.Stop()
@@ -120,9 +126,11 @@ func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 		case <-ticker.C:
 		case <-ctx.Done():
 		case err = <-h.failed:
+		case lost := <-c.children.losses():
+			err = lost
 		}
 		census := h.collect(merger, &out)
-		if broken := merger.Advance(&h.job.Done); err == nil {
+		if broken := merger.Advance(&h.job.Done); broken != nil {
 			err = broken
 		}
 		for host := 1; host <= h.hosts; host++ {
@@ -131,28 +139,39 @@ func (h *hub) observe(ctx context.Context) (out engine.Outcome, err error) {
 				h.link.Tell(host, &pb.Packet{Observed: done})
 			}
 		}
-		steered := h.steer(steering)
+		steered := h.hasBegun() && h.steer(c.steering)
 		// A report follows its log on the same stream, so by now all of that has been merged.
 		out.AtRest = !steered && census.Quiet() && !h.job.Done.Load()
 		if out.AtRest {
 			out.Messages = census.Messages()
 		}
-		h.meter.Messages.Store(out.Messages)
+		c.Meter.Messages.Store(c.past.Messages + out.Messages)
 	}
 	if h.deliveries {
 		out.Messages = merger.Deliveries
 	}
+	out.Messages, out.Elapsed = c.past.Messages+out.Messages, max(out.Elapsed, c.past.Elapsed)
+	// The algorithm is blamed for a time-out only if all that it runs on was there.
+	if external := c.Hosts > 0 || c.URL != ""; external && err == nil && !out.AtRest && !o.Stopped() && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		err = h.link.RollCall()
+	}
 	return out, err
+}
+
+// hasBegun reports whether the hosts have had the word, and tells the user when that ends a recovery.
+func (h *hub) hasBegun() bool {
+	h.mu.Lock()
+	begun := h.begun
+	h.mu.Unlock()
+	if c := h.course; begun && !c.lostAt.IsZero() {
+		c.Log.Info("recovered", "hosts", h.hosts, "took", time.Since(c.lostAt).Round(time.Millisecond))
+		c.lostAt = time.Time{}
+	}
+	return begun
 }
 
 // steer sends the turn that is due, and reports whether there was one.
 func (h *hub) steer(s *engine.Steering) bool {
-	h.mu.Lock()
-	begun := !h.began.IsZero()
-	h.mu.Unlock()
-	if !begun {
-		return false
-	}
 	i, turn := s.Due() // not under mu, since it runs the algorithm
 	if turn == nil {
 		return false

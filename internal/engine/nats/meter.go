@@ -12,6 +12,8 @@ type Meter struct {
 	link.Counters
 	// Started counts runs. Messages counts those of the whole run in a Run, and those that came here in a Serve.
 	Started, Messages atomic.Uint64
+	// Recoveries counts those of a Run.
+	Recoveries atomic.Uint64
 	// Runs, Particles and Hosts are of the runs under way.
 	Runs, Particles, Hosts atomic.Int64
 
@@ -21,7 +23,7 @@ type Meter struct {
 // Connected reports whether the process has a connection to its server now.
 func (m *Meter) Connected() bool {
 	conn := m.conn.Load()
-	return conn != nil && conn.IsConnected()
+	return conn != nil && conn.IsConnected() && conn.Err() == nil
 }
 
 func (m *Meter) connect(s *link.Server, log *slog.Logger, name string) (*link.Conn, error) {

@@ -39,7 +39,7 @@ func (o *outbox) Send(m *pb.Message) {
 	if m.To != pb.Coordinator {
 		l.host = int(o.hostOf[m.To])
 	}
-	o.bytes = subject.AppendMessage(o.bytes, o.run, l.host, m)
+	o.bytes = subject.AppendMessage(o.bytes, o.run, o.link.Address(l.host), m)
 	l.subjectEnd = len(o.bytes)
 	o.bytes = appendSized(o.bytes, m, m.SizeVT())
 	l.end = len(o.bytes)
@@ -49,7 +49,7 @@ func (o *outbox) Send(m *pb.Message) {
 // activate sends an activation. turn is nil unless the run is steered.
 func (o *outbox) activate(i int32, turn *pb.Turn) {
 	host := int(o.hostOf[i])
-	o.bytes = subject.AppendActivation(o.bytes, o.run, host, i)
+	o.bytes = subject.AppendActivation(o.bytes, o.run, o.link.Address(host), i)
 	o.letters = append(o.letters, letter{host: host, to: i, subjectEnd: len(o.bytes), end: len(o.bytes), activation: true, turn: turn})
 }
 
@@ -65,7 +65,7 @@ func (o *outbox) open(data []byte, to int32) *pb.Message {
 
 func (o *outbox) logDelivery(m *pb.Message, sent int64) {
 	if o.deliveries {
-		o.Log(&pb.Event{Delivery: &pb.Delivery{Message: m, Sent: sent, Received: int64(time.Since(o.began)), Host: uint32(o.self)}})
+		o.Log(&pb.Event{Delivery: &pb.Delivery{Message: m, Sent: sent, Received: int64(time.Since(o.began)), Host: uint32(o.link.Address(o.self))}})
 	}
 }
 

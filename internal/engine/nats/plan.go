@@ -1,7 +1,6 @@
 package nats
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
@@ -15,6 +14,7 @@ type plan struct {
 	key        uint32
 	seed       uint64
 	hosts      int
+	former     int // see link.Config
 	patience   time.Duration
 	deliveries bool
 	lossy      bool
@@ -22,21 +22,22 @@ type plan struct {
 	// credit is how far a host's log may run ahead of the observer before its particles wait.
 	credit uint64
 
-	hostOf []uint16 // by particle
-	names  []string // of the hosts, if they are other processes
+	hostOf []uint16       // by particle
+	seated []*pb.Presence // the hosts, which only the hub knows, and only if they are other processes
 	began  time.Time
 }
 
 func newPlan(v *pb.Invitation) *plan {
 	return &plan{
-		run: v.Run, key: v.Key, seed: v.Seed, hosts: int(v.Hosts), patience: time.Duration(v.Patience), deliveries: v.Deliveries, lossy: v.Lossy, steered: v.Steered,
+		run: v.Run, key: v.Key, seed: v.Seed, hosts: int(v.Hosts), former: int(v.FormerHosts),
+		patience: time.Duration(v.Patience), deliveries: v.Deliveries, lossy: v.Lossy, steered: v.Steered,
 		// All logs together stay well below the 64 MiB that a server keeps for one client.
 		credit: min(max(16<<20/uint64(v.Hosts), 2*chunk), 2<<20),
 	}
 }
 
 func (p *plan) linkConfig(self int, deliver func(*pb.Packet), failed failure) link.Config {
-	c := link.Config{Run: p.run, Key: p.key, Self: self, Processes: p.hosts + 1, Patience: p.patience, Lossy: p.lossy, Deliver: deliver, Fail: failed.set}
+	c := link.Config{Run: p.run, Key: p.key, Self: self, Processes: p.hosts + 1, Former: p.former, Patience: p.patience, Lossy: p.lossy, Deliver: deliver, Fail: failed.set}
 	if self != 0 {
 		c.Patience += p.patience / 4 // the hub sees more, so let it be the one to say who is missing
 	}
@@ -47,18 +48,10 @@ func (p *plan) name(process int) string {
 	switch {
 	case process == 0:
 		return "the coordinator"
-	case process > len(p.names):
+	case process > len(p.seated):
 		return fmt.Sprint("host ", process)
 	}
-	return fmt.Sprintf("host %q", p.names[process-1])
-}
-
-// explain puts the hosts' names into an error of the link.
-func (p *plan) explain(err error) error {
-	if lost := new(link.Lost); errors.As(err, &lost) {
-		return errors.New(lost.Describe(p.name))
-	}
-	return err
+	return fmt.Sprintf("host %q", p.seated[process-1].Name)
 }
 
 // failure holds the first thing that goes wrong with a run.

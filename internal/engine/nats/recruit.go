@@ -8,27 +8,20 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	natsgo "github.com/nats-io/nats.go"
 
-	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// callEvery is how often a run calls for hosts, and how long it gathers answers before it chooses.
-const callEvery = 100 * time.Millisecond
-
-// recruiter finds a run's hosts, and invites them.
-type recruiter struct {
-	Options
-	server *link.Server
-	conn   *link.Conn
-	terms  *pb.Invitation
-	failed failure
-}
+const (
+	// callEvery is how often a run calls for hosts, and how long it gathers answers before it chooses.
+	callEvery = 100 * time.Millisecond
+	// settleAfter is how long a recovery waits for a further host before it makes do with fewer.
+	settleAfter = 5 * callEvery
+)
 
 // candidates are the hosts that have answered, by id.
 type candidates struct {
@@ -37,65 +30,91 @@ type candidates struct {
 	refused map[string]string
 }
 
-// find returns the least busy hosts that can take the run.
-func (r *recruiter) find(ctx context.Context, group string) ([]*pb.Presence, error) {
-	answers, inbox := make(chan *natsgo.Msg, 2*MaxHosts), r.conn.NewInbox()
-	s, err := r.conn.ChanSubscribe(inbox, answers)
+// find returns the hosts that can take the run: as many as it has asked for or
+// more, or in a recovery at least one.
+func (c *course) find(ctx context.Context) ([]*pb.Presence, error) {
+	answers, inbox := make(chan *natsgo.Msg, 2*MaxHosts), c.conn.NewInbox()
+	s, err := c.conn.ChanSubscribe(inbox, answers)
 	if err != nil {
-		return nil, fmt.Errorf("cannot subscribe on %v: %w", r.server, err)
+		return nil, err
 	}
 	defer func() { _ = s.Unsubscribe() }() // it fails only if the connection is closed
-	call, _ := r.terms.Call.MarshalVT()    // it fails for no value
-	c := candidates{map[string]*pb.Presence{}, map[string]time.Time{}, map[string]string{}}
-	wait := cmp.Or(r.Wait, DefaultWait)
+	call, _ := c.terms.Call.MarshalVT()    // it fails for no value
+	found := candidates{map[string]*pb.Presence{}, map[string]time.Time{}, map[string]string{}}
+	group, wait, patience, settle := Everyone, cmp.Or(c.Wait, DefaultWait), time.Duration(c.terms.Patience), settleAfter
+	if c.children != nil { // more are known to be on their way
+		group, settle = c.children.group, patience
+	}
 	ticker := time.NewTicker(callEvery)
 	defer ticker.Stop()
-	for progress, most, told := time.Now(), 0, -1; ; {
-		if err := r.conn.PublishRequest(subject.Call(group), inbox, call); errors.Is(err, natsgo.ErrMaxPayload) {
-			return nil, fmt.Errorf("the algorithm's description of %d bytes is over the max_payload of %v", len(call), r.server)
+	for progress, connected, most, told := time.Now(), time.Now(), 0, -1; ; {
+		if err := c.conn.PublishRequest(subject.Call(group), inbox, call); errors.Is(err, natsgo.ErrMaxPayload) {
+			return nil, fmt.Errorf("the algorithm's description of %d bytes is over the max_payload of %v", len(call), c.server)
+		} else if err == nil {
+			connected = time.Now()
 		}
 		select {
 		case <-ticker.C:
-		case err := <-r.failed:
-			return nil, err
+		case <-c.conn.Done():
+			return nil, c.conn.Err()
+		case lost := <-c.children.losses():
+			return nil, lost
 		case <-ctx.Done():
 			if errors.Is(ctx.Err(), context.Canceled) {
 				return nil, context.Cause(ctx)
 			}
-			return nil, r.shortage(c)
+			return nil, c.shortage(found, connected)
 		}
 		for range len(answers) {
-			r.note(c, <-answers)
+			c.note(found, <-answers)
 		}
 		// A host that has answered may have gone since.
-		maps.DeleteFunc(c.able, func(id string, _ *pb.Presence) bool { return time.Since(c.heard[id]) > 2*time.Second })
-		switch found, waited := len(c.able), time.Since(progress); {
-		case found >= r.Hosts:
-			return c.choose(r.Hosts), nil
-		case found > most:
-			progress, most = time.Now(), found
-		case waited >= wait:
-			return nil, r.shortage(c)
-		case waited >= time.Second && found != told && r.Launch == nil:
-			r.Log.Info("waiting for hosts", "found", found, "needed", r.Hosts)
-			told = found
+		maps.DeleteFunc(found.able, func(id string, _ *pb.Presence) bool { return time.Since(found.heard[id]) > 2*time.Second })
+		able, trusted := slices.Collect(maps.Values(found.able)), c.unblamed(found)
+		switch waited := time.Since(progress); {
+		case len(trusted) >= c.Hosts:
+			return trusted, nil
+		case len(able) > most:
+			progress, most = time.Now(), len(able)
+		case c.lost != nil && len(able) > 0 && waited >= min(settle, wait):
+			if len(trusted) == 0 { // the blamed have come back, and there is nobody else
+				return able, nil
+			}
+			return trusted, nil
+		case waited >= wait, !c.Recover && time.Since(connected) >= patience:
+			return nil, c.shortage(found, connected)
+		case waited >= time.Second && len(able) != told && c.children == nil:
+			c.Log.Info("waiting for hosts", "found", len(able), "needed", c.Hosts)
+			told = len(able)
 		}
 	}
 }
 
-func (r *recruiter) note(c candidates, m *natsgo.Msg) {
+// unblamed returns the able hosts, but for those to which the run has just been lost.
+func (c *course) unblamed(found candidates) []*pb.Presence {
+	able := maps.Clone(found.able)
+	if c.lost != nil {
+		for _, host := range c.lost.blamed {
+			delete(able, host.Id)
+		}
+	}
+	return slices.Collect(maps.Values(able))
+}
+
+func (c *course) note(found candidates, m *natsgo.Msg) {
 	if len(m.Data) == 0 {
 		return // the server's word that nobody listens
 	}
 	p, refusal, ok := readPresence(m.Data)
 	switch {
 	case !ok:
-		r.server.Counters.Malformed.Add(1)
+		c.server.Counters.Malformed.Add(1)
 	case refusal == "":
-		c.able[p.Id], c.heard[p.Id] = p, time.Now()
-	case c.refused[p.Id] == "":
-		c.refused[p.Id] = refusal
-		r.Log.Warn("refused a host", "host", p.Name, "cause", cause(p))
+		found.able[p.Id], found.heard[p.Id] = p, time.Now()
+		delete(found.refused, p.Id)
+	case found.refused[p.Id] == "":
+		found.refused[p.Id] = refusal
+		c.Log.Warn("refused a host", "host", p.Name, "cause", cause(p))
 	}
 }
 
@@ -118,65 +137,19 @@ func cause(p *pb.Presence) string {
 	return p.Refusal
 }
 
-func (c candidates) choose(n int) []*pb.Presence {
-	return slices.SortedFunc(maps.Values(c.able), func(a, b *pb.Presence) int {
-		return cmp.Or(cmp.Compare(a.Particles, b.Particles), cmp.Compare(a.Name, b.Name), cmp.Compare(a.Id, b.Id))
-	})[:n]
-}
-
-func (r *recruiter) shortage(c candidates) error {
-	text := fmt.Sprintf("found %d of %d hosts on %v", len(c.able), r.Hosts, r.server)
-	if err := r.conn.LastError(); errors.Is(err, natsgo.ErrPermissionViolation) {
-		return fmt.Errorf("%s: %w", text, err)
+// shortage says why there are too few hosts. connected is when the last call went out.
+func (c *course) shortage(found candidates, connected time.Time) error {
+	if !c.conn.Answers() {
+		return c.conn.OutOfReach(time.Since(connected).Round(callEvery))
 	}
-	if len(c.refused) == 0 {
-		return errors.New(text + "; start more with `amoebot host`")
+	text := fmt.Sprintf("found %d of %d hosts on %v", len(found.able), c.Hosts, c.server)
+	switch {
+	case c.conn.Err() != nil:
+		return c.conn.Err()
+	case len(found.refused) > 0:
+		text += "; " + strings.Join(slices.Sorted(maps.Values(found.refused)), "; ")
+	case c.children == nil:
+		text += "; start more with `amoebot host`"
 	}
-	return errors.New(text + "; " + strings.Join(slices.Sorted(maps.Values(c.refused)), "; "))
-}
-
-// invite asks each host to join, and sends it its setup, until cancel is called.
-// It sets no time limit, since the link notices a host that never comes.
-func (r *recruiter) invite(ctx context.Context, l *link.Link, hosts []*pb.Presence, setups [][]byte) (cancel func()) {
-	ctx, stop := context.WithCancel(ctx)
-	var inviting sync.WaitGroup
-	for i, host := range hosts {
-		v, setup := r.terms.CloneVT(), setups[i]
-		v.Self, v.SetupBytes = uint32(i+1), uint64(len(setup))
-		inviting.Go(func() {
-			if err := r.ask(ctx, host, v); err != nil {
-				r.failed.set(err)
-			} else if ctx.Err() == nil {
-				for part := range slices.Chunk(setup, l.Part) {
-					l.Tell(i+1, &pb.Packet{Setup: part})
-				}
-			}
-		})
-	}
-	return func() {
-		stop()
-		inviting.Wait()
-	}
-}
-
-func (r *recruiter) ask(ctx context.Context, host *pb.Presence, v *pb.Invitation) error {
-	data, _ := v.MarshalVT() // it fails for no value
-	for ctx.Err() == nil {
-		try, cancel := context.WithTimeout(ctx, min(time.Duration(v.Patience)/4, time.Second))
-		m, err := r.conn.RequestWithContext(try, subject.Join(host.Id), data)
-		if err != nil && !errors.Is(err, natsgo.ErrMaxPayload) {
-			<-try.Done()
-			cancel()
-			continue
-		}
-		cancel()
-		if err != nil {
-			return fmt.Errorf("an invitation of %d bytes is over the max_payload of %v", len(data), r.server)
-		}
-		if _, refusal, _ := readPresence(m.Data); refusal != "" {
-			return errors.New(refusal)
-		}
-		break
-	}
-	return nil
+	return errors.New(text)
 }

@@ -1,12 +1,12 @@
 package nats
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	natsgo "github.com/nats-io/nats.go"
@@ -42,6 +42,7 @@ type service struct {
 
 	mu     sync.Mutex
 	guests map[guestKey]bool
+	joined atomic.Uint64 // written under mu
 }
 
 type guestKey struct {
@@ -49,54 +50,70 @@ type guestKey struct {
 	key uint32
 }
 
-// Serve takes runs, any number at once, until ctx is done.
-func Serve(ctx context.Context, server *link.Server, c Service) (err error) {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	s := &service{Service: c, ctx: ctx, id: NewRunID(), server: server, guests: map[guestKey]bool{}}
-	if err := s.connect(); err != nil {
-		return err
-	}
-	defer s.conn.Close()
-	closed := s.conn.StatusChanged(natsgo.CLOSED)
-	for name, handle := range map[string]natsgo.MsgHandler{subject.Call(c.Group): s.called, subject.Join(s.id): s.invited} {
-		if _, err := s.conn.Subscribe(name, handle); err != nil {
-			return fmt.Errorf("cannot subscribe on %v: %w", server, err)
-		}
-	}
-	if s.conn.Flush() == nil && errors.Is(s.conn.LastError(), natsgo.ErrPermissionViolation) {
-		return fmt.Errorf("%v does not let a host listen: %w", server, s.conn.LastError())
-	}
-	s.Log.Info("ready", "name", s.Name, "server", server.String())
-	select {
-	case <-ctx.Done():
-	case <-closed:
-		err = fmt.Errorf("%v has closed the connection: %w", server, cmp.Or(s.conn.LastError(), natsgo.ErrConnectionClosed))
-	}
-	s.mu.Lock()
-	cancel() // under mu, so that no run is admitted after it
-	s.mu.Unlock()
-	s.stays.Wait()
-	return err
-}
-
-func (s *service) connect() (err error) {
-	for deadline := time.Now().Add(s.Wait); ; {
-		s.conn, err = s.Meter.connect(s.server, s.Log, "amoebot host "+s.Name)
-		if err == nil || errors.Is(err, link.ErrRefused) || time.Now().After(deadline) {
+// Serve takes runs, any number at once, until ctx is done or the server denies it something.
+func Serve(ctx context.Context, server *link.Server, c Service) error {
+	for again := false; ; again = true {
+		conn, err := c.connect(ctx, server, again)
+		if err != nil {
 			return err
 		}
-		select {
-		case <-s.ctx.Done():
-			return context.Cause(s.ctx)
-		case <-time.After(200 * time.Millisecond):
+		s := &service{Service: c, id: NewRunID(), server: server, conn: conn, guests: map[guestKey]bool{}}
+		err = s.serve(ctx)
+		if conn.Close(); !errors.Is(err, link.ErrClosed) {
+			return err
+		}
+		c.Log.Warn("connecting again", "cause", err)
+	}
+}
+
+// connect tries for c.Wait at the start, and for ever if it is connecting again.
+func (c Service) connect(ctx context.Context, server *link.Server, again bool) (*link.Conn, error) {
+	for deadline, pause := time.Now().Add(c.Wait), again; ; pause = true {
+		if pause {
+			select {
+			case <-ctx.Done():
+				return nil, context.Cause(ctx)
+			case <-time.After(200 * time.Millisecond):
+			}
+		}
+		conn, err := c.Meter.connect(server, c.Log, "amoebot host "+c.Name)
+		if err == nil || !again && (errors.Is(err, link.ErrRefused) || time.Now().After(deadline)) {
+			return conn, err
 		}
 	}
 }
 
+// serve takes runs for as long as one connection lasts.
+func (s *service) serve(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	s.ctx = ctx
+	defer func() {
+		s.mu.Lock()
+		cancel() // under mu, so that no run is admitted after it
+		s.mu.Unlock()
+		s.stays.Wait()
+		s.conn.Answers() // a refusal may be the run's only news of a denial
+	}()
+	if _, err := s.conn.Subscribe(subject.Join(s.id), s.invited); err != nil {
+		return err
+	}
+	if _, err := s.conn.Subscribe(subject.Call(s.Group), s.called); err != nil {
+		return err
+	}
+	s.Log.Info("ready", "name", s.Name, "server", s.server.String())
+	select {
+	case <-ctx.Done():
+	case <-s.conn.Done():
+	}
+	return s.conn.Err()
+}
+
+var errTaken = errors.New("it has joined another run since it was chosen")
+
 func (s *service) answer(m *natsgo.Msg, refusal error) {
-	p := &pb.Presence{Protocol: Protocol, Id: s.id, Name: s.Name, Particles: uint64(s.Meter.Particles.Load())}
-	if refusal != nil {
+	// In this order, the load includes every run that is counted.
+	p := &pb.Presence{Protocol: Protocol, Id: s.id, Name: s.Name, Joined: s.joined.Load(), Taken: errors.Is(refusal, errTaken)}
+	if p.Particles = uint64(s.Meter.Particles.Load()); refusal != nil && !p.Taken {
 		p.Refusal = refusal.Error()
 	}
 	data, _ := p.MarshalVT() // it fails for no value
@@ -128,20 +145,24 @@ func (s *service) invited(m *natsgo.Msg) {
 		return
 	}
 	program, err := s.program(v.Call)
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	if err == nil {
 		err = s.admit(v, program)
 	}
 	s.answer(m, err)
 }
 
+// admit makes this host a process of a run. The caller holds mu.
 func (s *service) admit(v *pb.Invitation, program *action.Program) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
 	key := guestKey{v.Run, v.Key}
-	if s.ctx.Err() != nil {
-		return errors.New("it is shutting down")
-	} else if s.guests[key] {
+	switch {
+	case s.ctx.Err() != nil:
+		return errStopped
+	case s.guests[key]:
 		return nil
+	case v.Joined != s.joined.Load():
+		return errTaken
 	}
 	g := &guest{plan: newPlan(v), terms: v, program: program, failed: newFailure(), setups: make(chan []byte, 1)}
 	g.link = link.New(s.conn, g.linkConfig(int(v.Self), g.deliver, g.failed))
@@ -150,8 +171,10 @@ func (s *service) admit(v *pb.Invitation, program *action.Program) error {
 	}
 	s.guests[key] = true
 	s.Meter.Started.Add(1)
+	remove := s.Meter.add(int(v.Particles), 0)
+	s.joined.Add(1)
 	s.stays.Go(func() {
-		s.keep(g)
+		s.keep(g, remove)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.guests, key)
@@ -160,16 +183,20 @@ func (s *service) admit(v *pb.Invitation, program *action.Program) error {
 }
 
 // keep has a guest stay, and forgets it.
-func (s *service) keep(g *guest) {
+func (s *service) keep(g *guest, remove func()) {
 	defer g.link.Close()
 	err := g.stay(s.ctx, s.Meter, func(particles int) {
 		s.Log.Info("run begins", "run", g.run, "algorithm", g.program.Name, "particles", particles)
 	})
-	if lost := new(link.Lost); errors.As(err, &lost) && lost.Farewell != "" {
+	remove()
+	lost, silence := errors.AsType[*link.Lost](err)
+	if silence && lost.Farewell != "" {
 		s.Log.Info("run is over", "run", g.run)
 		return
 	}
-	err = g.explain(err)
-	g.link.Leave(err, false)
+	if denial := s.conn.Err(); denial != nil { // it is why the host stops, too
+		err, silence = denial, false
+	}
+	g.link.Leave(err, !silence && !errors.Is(err, errStopped))
 	s.Log.Warn("run is forgotten", "run", g.run, "cause", err)
 }

@@ -12,7 +12,7 @@ import (
 // setups returns each host's encoded Setup.
 func (h *hub) setups() [][]byte {
 	w := h.job.Observer.World
-	common := &pb.Setup{Names: h.names, HostOf: make([]uint32, w.N())}
+	common := &pb.Setup{HostOf: make([]uint32, w.N())}
 	for i, at := range h.hostOf {
 		common.HostOf[i] = uint32(at)
 	}
@@ -26,7 +26,9 @@ func (h *hub) setups() [][]byte {
 		setups[i] = start
 	}
 	for i, at := range h.hostOf {
-		one := &pb.Setup{Spawns: []*pb.Spawn{w.Spawn(i)}}
+		spawn := w.Spawn(i)
+		spawn.Clock, spawn.Actions = h.course.clock, h.job.Observer.ActionsOf[i]
+		one := &pb.Setup{Spawns: []*pb.Spawn{spawn}}
 		setups[at-1] = appendSized(setups[at-1], one, one.SizeVT())
 	}
 	return setups
@@ -40,7 +42,7 @@ func (p *plan) readSetup(data []byte, self int) (spawns []*pb.Spawn, start topol
 	if s.UnmarshalVTUnsafe(data) != nil || len(s.Start) != 0 && len(s.Start) != 4*len(s.HostOf) {
 		return nil, nil, errSetup
 	}
-	p.names, p.hostOf = s.Names, make([]uint16, len(s.HostOf))
+	p.hostOf = make([]uint16, len(s.HostOf))
 	rest := s.Spawns
 	for i, at := range s.HostOf {
 		if p.hostOf[i] = uint16(at); at < 1 || at > uint32(p.hosts) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
@@ -106,6 +107,9 @@ func (l *Log) fault(f *pb.Fault) *Entry {
 	e := &Entry{Type: "fault", Kind: f.Kind, Particle: new(f.Particle), Detail: f.Detail}
 	if f.Particle >= pb.Coordinator && int(f.Particle) < l.World.N() {
 		e.Time = l.heard[f.Particle+1]
+	}
+	if action.IsRecovery(f) {
+		e.Time = slices.Max(l.heard)
 	}
 	if len(f.Memory) > 0 {
 		memory := l.World.Memory(int(f.Particle))

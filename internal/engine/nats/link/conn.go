@@ -142,7 +142,7 @@ func (c *Conn) confirmed(subject string, subscribe func() (*nats.Subscription, e
 		return nil, cmp.Or(c.Err(), fmt.Errorf("cannot subscribe to %q on %v: %w", subject, c.server, err))
 	}
 	// A denial comes before the answer to a flush. Without an answer in time, Done tells later.
-	if c.flush() && !c.denies(c.LastError()) {
+	if c.Answers() && !c.denies(c.LastError()) {
 		c.subject.Store(nil)
 	}
 	if err := c.Err(); err != nil {
@@ -152,5 +152,5 @@ func (c *Conn) confirmed(subject string, subscribe func() (*nats.Subscription, e
 	return s, nil
 }
 
-// flush reports whether the server has, in good time, dealt with all that was sent.
-func (c *Conn) flush() bool { return c.IsConnected() && c.FlushTimeout(answerTime) == nil }
+// Answers reports whether the server has, in good time, dealt with all that was sent.
+func (c *Conn) Answers() bool { return c.IsConnected() && c.FlushTimeout(answerTime) == nil }

@@ -76,5 +76,5 @@ func (l *Link) Leave(reason error, fatal bool) {
 		}
 	}
 	// Closing a socket with unread data resets it, and the server may then skip what it has not read.
-	l.conn.flush()
+	l.conn.Answers()
 }
