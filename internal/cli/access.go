@@ -73,6 +73,15 @@ func (a *accessFlags) read() link.Access {
 	case user && !token:
 		access.Token = ""
 	}
+	switch creds, nkey := a.flags.Changed("creds"), a.flags.Changed("nkey"); {
+	case creds && !nkey:
+		access.NKey = ""
+	case nkey && !creds:
+		access.Creds = ""
+	}
+	if slices.ContainsFunc([]string{"token", "user", "creds", "nkey"}, a.flags.Changed) {
+		return access.WithoutURLLogin()
+	}
 	return access
 }
 

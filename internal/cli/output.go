@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"context"
 	"errors"
-	"io"
 	"os"
 	"path/filepath"
 )
@@ -30,7 +28,14 @@ func checkOutput(name string, others ...string) error {
 	if statErr == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return nil // opening a pipe or a device has effects of its own
 	}
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE, 0o644)
+	flags := os.O_WRONLY
+	if statErr != nil {
+		flags |= os.O_CREATE | os.O_EXCL
+	}
+	f, err := os.OpenFile(name, flags, 0o644)
+	if errors.Is(err, os.ErrExist) {
+		return nil // a link to a file that is yet to be made
+	}
 	if err != nil {
 		return usage("cannot write %w", err)
 	}
@@ -45,29 +50,4 @@ func (c *cli) warn(warnings ...string) {
 	for _, text := range warnings {
 		c.watch.Warn(text, text)
 	}
-}
-
-func createWith(name string, write func(io.Writer) error) error {
-	f, err := os.Create(name)
-	if err != nil {
-		return err
-	}
-	return errors.Join(write(f), f.Close())
-}
-
-// lazyFile creates its file at the first write, so that a refusal leaves an older one alone.
-type lazyFile struct {
-	ctx  context.Context
-	name string
-	file *os.File
-}
-
-func (f *lazyFile) Write(b []byte) (n int, err error) {
-	if err = context.Cause(f.ctx); err == nil && f.file == nil {
-		f.file, err = os.Create(f.name)
-	}
-	if err != nil {
-		return 0, err
-	}
-	return f.file.Write(b)
 }

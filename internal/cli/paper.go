@@ -62,7 +62,7 @@ func paperCommand(c *cli) *cobra.Command {
 				return err
 			}
 		}
-		if err := createWith(index, r.WriteHTML); err != nil {
+		if err := createWith(c.ctx, index, r.WriteHTML); err != nil {
 			return err
 		}
 		if err := c.printVerdicts(r, index, *asJSON); err != nil || r.Failed == 0 {

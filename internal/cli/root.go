@@ -126,7 +126,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		err = root.ExecuteContext(ctx)
 	}
 	if err != nil && !errors.Is(err, errFailed) {
-		fmt.Fprintln(stderr, "amoebot:", strings.Join(strings.Fields(err.Error()), " "))
+		fmt.Fprintln(stderr, "amoebot:", strings.Join(strings.Fields(withoutLogins(err.Error(), args)), " "))
 	}
 	switch {
 	case err == nil:

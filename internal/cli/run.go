@@ -23,6 +23,8 @@ type runner struct {
 	config run.Config
 	// files are those that the run reads or writes; see output.
 	files []string
+	// ending is done once the run should end: on Ctrl-C, or when its time is up.
+	ending context.Context
 	// replayed is the trace that the run reads as it goes, if any.
 	replayed io.Closer
 
@@ -158,6 +160,12 @@ func (r *runner) execute(ctx context.Context, parts []runPart) error {
 	if r.replayed != nil {
 		defer r.replayed.Close()
 	}
+	r.ending = ctx
+	if r.config.Timeout > 0 {
+		var release func()
+		r.ending, release = context.WithTimeoutCause(ctx, r.config.Timeout, errors.New(run.TimeUp))
+		defer release()
+	}
 	prepared := 0
 	for ; err == nil && prepared < len(parts); prepared++ {
 		if prepare := parts[prepared].prepare; prepare != nil {
@@ -170,9 +178,13 @@ func (r *runner) execute(ctx context.Context, parts []runPart) error {
 	if err == nil {
 		result, err = r.run(ctx)
 	}
+	written := result
+	if err != nil && result != nil && result.Actions == 0 {
+		written = nil // nothing has happened that is worth an older file
+	}
 	for _, p := range parts[:prepared] {
 		if p.finish != nil {
-			if failed := p.finish(result); err == nil {
+			if failed := p.finish(written); err == nil {
 				err = failed
 			}
 		}

@@ -18,7 +18,7 @@ func seriesPart(r *runner) runPart {
 	var (
 		every    positive
 		format   string
-		csv      lazyFile
+		csv      outputFile
 		recorder *series.Recorder
 	)
 	r.flags.Var(&every, "every", "with --series or --plot, take a row each `R` rounds (default 1)")
@@ -36,7 +36,7 @@ func seriesPart(r *runner) runPart {
 			}
 			return nil
 		},
-		prepare: func(ctx context.Context) error {
+		prepare: func(context.Context) error {
 			if *name == "" && *plot == "" {
 				return nil
 			}
@@ -45,8 +45,7 @@ func seriesPart(r *runner) runPart {
 			}
 			var out io.Writer
 			if *name != "" {
-				// The last row comes after an interrupt.
-				csv, out = lazyFile{ctx: context.WithoutCancel(ctx), name: *name}, &csv
+				csv, out = outputFile{ctx: r.ending, name: *name}, &csv
 			}
 			recorder = series.Record(&r.config, max(uint64(every), 1), out)
 			return nil
@@ -55,14 +54,11 @@ func seriesPart(r *runner) runPart {
 			if recorder == nil {
 				return nil
 			}
-			err := recorder.Finish(result)
-			if csv.file != nil {
-				err = errors.Join(err, csv.file.Close())
-			}
+			err := errors.Join(recorder.Finish(result), csv.Close())
 			if *plot == "" || recorder.Empty() {
 				return err
 			}
-			return errors.Join(err, createWith(*plot, func(w io.Writer) error { return recorder.Charts().Write(w, format) }))
+			return errors.Join(err, createWith(r.ending, *plot, func(w io.Writer) error { return recorder.Charts().Write(w, format) }))
 		},
 	}
 }

@@ -22,7 +22,7 @@ func svgPart(r *runner) runPart {
 			if *name == "" || result == nil {
 				return nil
 			}
-			return createWith(*name, func(w io.Writer) error { return picture.StartAndEnd(w, result.World) })
+			return createWith(r.ending, *name, func(w io.Writer) error { return picture.StartAndEnd(w, result.World) })
 		},
 	}
 }

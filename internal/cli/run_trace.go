@@ -26,7 +26,7 @@ func tracePart(r *runner) runPart {
 			}
 			return nil
 		},
-		prepare: func(context.Context) (err error) {
+		prepare: func(context.Context) error {
 			if !r.flags.Changed("trace") {
 				return nil
 			}
@@ -36,8 +36,8 @@ func tracePart(r *runner) runPart {
 			if err := r.output(*name); err != nil {
 				return err
 			}
-			file, err = r.config.Record(*name, cmp.Or(*replay, *resume))
-			return err
+			file = r.config.Record(&outputFile{ctx: r.ending, name: *name}, cmp.Or(*replay, *resume))
+			return nil
 		},
 		finish: func(result *run.Result) error {
 			if file == nil {

@@ -164,10 +164,10 @@ func (s *sweeper) write(t *sweep.Table, complete bool) (err error) {
 	if s.csv == "-" {
 		err, to = t.WriteCSV(s.stdout), s.stderr
 	} else if s.csv != "" {
-		err = createWith(s.csv, t.WriteCSV)
+		err = createWith(s.ctx, s.csv, t.WriteCSV)
 	}
 	if s.plot != "" {
-		err = errors.Join(err, createWith(s.plot, func(w io.Writer) error { return t.Chart(summary.X, summary.Y).Write(w, s.plotFormat) }))
+		err = errors.Join(err, createWith(s.ctx, s.plot, func(w io.Writer) error { return t.Chart(summary.X, summary.Y).Write(w, s.plotFormat) }))
 	}
 	if s.json {
 		return errors.Join(err, s.printJSON(summary))

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -177,13 +176,10 @@ func (t *tracer) show(ctx context.Context, in io.Reader, history *query.History)
 
 func (t *tracer) export(ctx context.Context, log *query.Log, selection query.Selection) (err error) {
 	h, out := log.Reader.Header, t.stdout
-	if t.chrome != "" && t.chrome != "-" {
-		f, failed := os.Create(t.chrome)
-		if failed != nil {
-			return failed
-		}
-		defer func() { err = cmp.Or(err, f.Close()) }()
-		out = f
+	file, toFile := &outputFile{ctx: ctx, name: t.chrome}, t.chrome != "" && t.chrome != "-"
+	if toFile {
+		defer func() { err = cmp.Or(err, file.Close()) }()
+		out = file
 	}
 	format := t.format(out, h.Algorithm.GetName()+" on "+h.Engine, trace.HasMessages(h))
 	whole := selection.Whole()
@@ -196,7 +192,9 @@ func (t *tracer) export(ctx context.Context, log *query.Log, selection query.Sel
 	if err == nil && whole {
 		err = format.End(log.Reader)
 	}
-	err = cmp.Or(err, format.Close())
+	if err == nil || !toFile || file.file != nil { // else an older file is worth more
+		err = cmp.Or(err, format.Close())
+	}
 	t.warnOfTrace(t.name, log.Reader.Warning())
 	return err
 }

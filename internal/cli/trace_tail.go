@@ -19,10 +19,10 @@ type follower struct {
 	live *query.Live
 
 	// What the user has been told, and when.
-	told    time.Time
-	lost    int
-	skipped uint64
-	cutOff  bool
+	told          time.Time
+	lost          int
+	skipped, gaps uint64
+	cutOff        bool
 }
 
 func (t *tracer) tail(ctx context.Context, access *accessFlags) (err error) {
@@ -92,8 +92,12 @@ func (f *follower) warn() {
 	if skipped > f.skipped {
 		f.cli.warn(fmt.Sprintf("skipped %d malformed messages", skipped-f.skipped))
 	}
+	gaps := f.tail.Gaps()
+	if gaps > f.gaps {
+		f.cli.warn(fmt.Sprintf("gap %d: the server dropped this tail, as it does one that is suspended or stuck, or went away; an unknown number of messages is missing", gaps))
+	}
 	if cutOff && !f.cutOff {
 		f.cli.warn("the server is out of reach; messages are missed until it is back")
 	}
-	f.told, f.lost, f.skipped, f.cutOff = time.Now(), lost, skipped, cutOff
+	f.told, f.lost, f.skipped, f.gaps, f.cutOff = time.Now(), lost, skipped, gaps, cutOff
 }

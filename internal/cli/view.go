@@ -88,8 +88,8 @@ func (c *cli) recordingOf(ctx context.Context, name string, in io.Reader) (*view
 }
 
 func (c *cli) savePage(ctx context.Context, recording *viewer.Recording, name string, last int64) error {
-	file := &lazyFile{ctx: ctx, name: name}
-	var to io.Writer = file
+	file := &outputFile{ctx: ctx, name: name}
+	var to io.Writer = interruptible{ctx, file}
 	if name == "-" {
 		to = c.stdout
 	}
@@ -97,8 +97,18 @@ func (c *cli) savePage(ctx context.Context, recording *viewer.Recording, name st
 	if errors.Is(err, viewer.ErrTooLong) {
 		return run.Bad(fmt.Errorf("%w; keep the end with --last N, or leave out --out", err))
 	}
-	if file.file != nil {
-		err = cmp.Or(err, file.file.Close())
+	return cmp.Or(err, file.Close())
+}
+
+// interruptible ends a long page at Ctrl-C.
+type interruptible struct {
+	ctx context.Context
+	io.Writer
+}
+
+func (w interruptible) Write(b []byte) (int, error) {
+	if err := context.Cause(w.ctx); err != nil {
+		return 0, err
 	}
-	return err
+	return w.Writer.Write(b)
 }

@@ -24,18 +24,22 @@ type Recorder struct {
 	mu       sync.Mutex
 	finished bool
 	out      *csv.Writer // nil if there is only a plot
-	last     []string    // the cells of the latest row
-	curves   []curve     // of actions, work and each metric
+	held     [][]string  // the first lines, until the run has shown that it can start
+	begun    bool
+	last     []string // the cells of the latest row
+	curves   []curve  // of actions, work and each metric
 }
 
 // Record makes the run of c give a row at its start and after each so many rounds.
 // c must have its World. out takes the rows as CSV; it may be nil, and is not
-// written to before the run begins. The caller must call Finish.
+// written to before a round or the run is over. The caller must call Finish.
 func Record(c *run.Config, every uint64, out io.Writer) *Recorder {
 	r := &Recorder{every: every, heading: newHeading(c)}
+	header := []string{"round", "actions", "work"}
 	for _, m := range c.World.Program.Metrics {
-		r.metrics = append(r.metrics, m.Name)
+		r.metrics, header = append(r.metrics, m.Name), append(header, "metric_"+m.Name)
 	}
+	r.held = [][]string{header}
 	r.curves = make([]curve, 2+len(r.metrics))
 	if out != nil {
 		r.out = csv.NewWriter(out)
@@ -51,16 +55,20 @@ func Record(c *run.Config, every uint64, out io.Writer) *Recorder {
 }
 
 func (r *Recorder) endRound(o *observer.Observer) error {
-	if o.Round%r.every != 0 {
-		return nil
+	due := o.Round%r.every == 0
+	var metrics map[string]float64
+	if due {
+		metrics = o.Metrics() // the algorithm's code may hang, so it runs outside the lock
 	}
-	metrics := o.Metrics() // the algorithm's code may hang, so it runs outside the lock
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.finished {
 		return nil
 	}
-	return r.add(o.Round, o.Actions, o.Work, metrics)
+	if r.begun = o.Round > 0; due {
+		r.add(o.Round, o.Actions, o.Work, metrics)
+	}
+	return r.flush()
 }
 
 // Finish adds a row for the end of the run, unless the last row says the same.
@@ -78,13 +86,15 @@ func (r *Recorder) Finish(result *run.Result) error {
 	if result.Rounds != nil {
 		round = *result.Rounds
 	}
-	return r.add(round, result.Actions, result.Work, result.Metrics)
+	r.begun = true
+	r.add(round, result.Actions, result.Work, result.Metrics)
+	return r.flush()
 }
 
 // Empty reports whether the run gave no row, since it never began. Call it after Finish.
-func (r *Recorder) Empty() bool { return r.last == nil }
+func (r *Recorder) Empty() bool { return !r.begun }
 
-func (r *Recorder) add(round, actions, work uint64, metrics map[string]float64) error {
+func (r *Recorder) add(round, actions, work uint64, metrics map[string]float64) {
 	cells := []string{strconv.FormatUint(round, 10), strconv.FormatUint(actions, 10), strconv.FormatUint(work, 10)}
 	values := []float64{float64(actions), float64(work)}
 	for _, name := range r.metrics {
@@ -96,29 +106,22 @@ func (r *Recorder) add(round, actions, work uint64, metrics map[string]float64) 
 		cells, values = append(cells, cell), append(values, v)
 	}
 	if slices.Equal(cells, r.last) {
-		return nil
+		return
 	}
 	for i, v := range values {
 		r.curves[i].add(float64(round), v)
 	}
-	err := r.write(cells)
-	r.last = cells
-	return err
+	r.held, r.last = append(r.held, cells), cells
 }
 
-// write hands on each row at once and whole, so that even a killed run leaves no half of a number.
-func (r *Recorder) write(cells []string) error {
-	if r.out == nil {
+// flush hands on each row at once and whole, so that even a killed run leaves no half of a number.
+func (r *Recorder) flush() (err error) {
+	if !r.begun {
 		return nil
 	}
-	if r.last == nil {
-		header := []string{"round", "actions", "work"}
-		for _, name := range r.metrics {
-			header = append(header, "metric_"+name)
-		}
-		_ = r.out.Write(header) // Error reports it
+	if r.out != nil {
+		err = r.out.WriteAll(r.held)
 	}
-	_ = r.out.Write(cells)
-	r.out.Flush()
-	return r.out.Error()
+	r.held = r.held[:0]
+	return err
 }

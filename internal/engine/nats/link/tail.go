@@ -119,12 +119,11 @@ func (t *Tail) Next(ctx context.Context) (*Passing, error) {
 		return nil, context.Cause(ctx)
 	case m := <-t.messages:
 		return t.open(m), nil
+	case <-t.conn.Done():
+		return nil, t.conn.Err()
 	case <-quiet:
+		return nil, nil
 	}
-	if t.conn.IsClosed() {
-		return nil, t.conn.closure(t.conn.LastError())
-	}
-	return nil, nil
 }
 
 func (t *Tail) open(m *nats.Msg) *Passing {
