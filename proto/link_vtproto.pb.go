@@ -43,6 +43,7 @@ func (m *Packet) CloneVT() *Packet {
 	r.Heartbeat = m.Heartbeat
 	r.Answer = m.Answer
 	r.Fatal = m.Fatal
+	r.RollCall = m.RollCall
 	if rhs := m.Missing; rhs != nil {
 		tmpContainer := make([]uint64, len(rhs))
 		copy(tmpContainer, rhs)
@@ -232,6 +233,9 @@ func (this *Packet) EqualVT(that *Packet) bool {
 	if this.Fatal != that.Fatal {
 		return false
 	}
+	if this.RollCall != that.RollCall {
+		return false
+	}
 	return string(this.unknownFields) == string(that.unknownFields)
 }
 
@@ -364,6 +368,18 @@ func (m *Packet) MarshalToSizedBufferVT(dAtA []byte) (int, error) {
 	if m.unknownFields != nil {
 		i -= len(m.unknownFields)
 		copy(dAtA[i:], m.unknownFields)
+	}
+	if m.RollCall {
+		i--
+		if m.RollCall {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x1
+		i--
+		dAtA[i] = 0xb8
 	}
 	if m.Fatal {
 		i--
@@ -845,6 +861,9 @@ func (m *Packet) SizeVT() (n int) {
 		n += 2 + protohelpers.SizeOfVarint(uint64(l)) + l
 	}
 	if m.Fatal {
+		n += 3
+	}
+	if m.RollCall {
 		n += 3
 	}
 	n += len(m.unknownFields)
@@ -1588,6 +1607,26 @@ func (m *Packet) UnmarshalVT(dAtA []byte) error {
 				}
 			}
 			m.Fatal = bool(v != 0)
+		case 23:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field RollCall", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.RollCall = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])
@@ -2784,6 +2823,26 @@ func (m *Packet) UnmarshalVTUnsafe(dAtA []byte) error {
 				}
 			}
 			m.Fatal = bool(v != 0)
+		case 23:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field RollCall", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return protohelpers.ErrIntOverflow
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.RollCall = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := protohelpers.Skip(dAtA[iNdEx:])

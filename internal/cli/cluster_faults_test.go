@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestClusterOutlivesABrokerThatIsKilled(t *testing.T) {
-	t.Parallel()
+// startBrokers starts a cluster of three.
+func startBrokers(t *testing.T) []*daemon {
 	route := freeAddress(t)
 	brokers := []*daemon{startBroker(t, "--cluster", route)}
 	brokers[0].url()
@@ -23,6 +23,12 @@ func TestClusterOutlivesABrokerThatIsKilled(t *testing.T) {
 	for _, b := range brokers {
 		b.until("peers", func() bool { return b.metric("broker_peers") == 2 })
 	}
+	return brokers
+}
+
+func TestClusterOutlivesABrokerThatIsKilled(t *testing.T) {
+	t.Parallel()
+	brokers := startBrokers(t)
 	// Each is told of one broker, and learns of the others from it.
 	hosts := startHosts(t, brokers[0].url(), brokers[1].url(), brokers[2].url())
 	r := underWay(t, "--nats", brokers[0].url(), "--hosts", "3")

@@ -129,10 +129,11 @@ func (d *daemon) metric(name string) float64 {
 }
 
 type clusterResult struct {
-	OK       bool
-	Actions  int
-	Leader   *int
-	Messages int
+	OK         bool
+	Actions    int
+	Leader     *int
+	Messages   int
+	Recoveries int
 }
 
 func (d *daemon) result(status int) (r clusterResult) {
@@ -179,10 +180,13 @@ func underWay(t *testing.T, args ...string) tracedRun {
 }
 
 // finishes requires the run to succeed, and its trace to pass verify.
-func (r tracedRun) finishes() {
+func (r tracedRun) finishes() clusterResult {
 	r.t.Helper()
 	result := r.result(statusOK)
-	require.Equal(r.t, result.Actions, daemonOf(r.t, "verify", r.trace, "--json").result(statusOK).Actions)
+	verdict := daemonOf(r.t, "verify", r.trace, "--json").result(statusOK)
+	require.Equal(r.t, result.Actions, verdict.Actions)
+	require.Equal(r.t, result.Recoveries, verdict.Recoveries)
+	return result
 }
 
 // lasts lets a fault last, which must keep the run from finishing.

@@ -147,6 +147,8 @@ func TestClusterFlagsThatCannotApplyAreRefused(t *testing.T) {
 		"run --engine sim --processes 2":         "--processes needs --engine nats",
 		"run --engine model --token t":           "--token needs --engine nats",
 		"run --token t":                          "--token needs --nats",
+		"run --recover":                          "--recover needs --hosts",
+		"run --engine sim --recover":             "--recover needs --engine nats",
 		"run --wait 1s":                          "--wait needs --hosts",
 		"run --patience 1ms":                     "--patience 1ms is not from",
 		"run --metrics 9100":                     "is not HOST:PORT",

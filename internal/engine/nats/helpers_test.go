@@ -2,6 +2,7 @@ package nats_test
 
 import (
 	"context"
+	"flag"
 	"log/slog"
 	"sync"
 	"testing"
@@ -24,8 +25,14 @@ import (
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
-// Neither a run nor a host may leave a goroutine behind, however it ends.
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	// The parallel tests mostly wait for timers. This is only the default of -parallel.
+	if err := flag.Set("test.parallel", "8"); err != nil {
+		panic(err)
+	}
+	// Neither a run nor a host may leave a goroutine behind, however it ends.
+	goleak.VerifyTestMain(m)
+}
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -47,6 +54,7 @@ var (
 // cluster is a server on loopback, with hosts in this process.
 type cluster struct {
 	t      *testing.T
+	server *server.Server
 	url    string
 	meters []*nats.Meter
 }
@@ -57,7 +65,7 @@ func newCluster(t *testing.T, o server.Options, hosts ...string) *cluster {
 	s.Start()
 	require.True(t, s.ReadyForConnections(time.Minute))
 	t.Cleanup(s.Shutdown)
-	c := &cluster{t: t, url: s.ClientURL()}
+	c := &cluster{t: t, server: s, url: s.ClientURL()}
 	for _, name := range hosts {
 		c.host(name, lineProgram, endless)
 	}

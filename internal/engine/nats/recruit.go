@@ -72,7 +72,8 @@ func (c *course) find(ctx context.Context) ([]*pb.Presence, error) {
 		maps.DeleteFunc(found.able, func(id string, _ *pb.Presence) bool { return time.Since(found.heard[id]) > 2*time.Second })
 		able, trusted := slices.Collect(maps.Values(found.able)), c.unblamed(found)
 		switch waited := time.Since(progress); {
-		case len(trusted) >= c.Hosts:
+		// While more keep answering, the least busy may be among the slowest.
+		case len(trusted) >= c.Hosts && (len(able) <= most || c.children != nil):
 			return trusted, nil
 		case len(able) > most:
 			progress, most = time.Now(), len(able)

@@ -28,7 +28,7 @@ type Filter struct {
 
 // Kinds lists the values of Entry.Kind.
 func Kinds() []string {
-	return slices.Concat(messageKinds, moveKinds[1:], []string{"corrupt", "pause", "drop", "duplicate"})
+	return slices.Concat(messageKinds, moveKinds[1:], []string{"corrupt", "crash", "pause", "drop", "duplicate", "recovery"})
 }
 
 func (f *Filter) empty() bool {

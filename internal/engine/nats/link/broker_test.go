@@ -49,6 +49,13 @@ func TestBeyondLoopbackABrokerNeedsCredentials(t *testing.T) {
 	}
 }
 
+func TestABrokerRefusesAUserWithoutAPassword(t *testing.T) {
+	for _, listen := range []string{":0", "127.0.0.1:0"} {
+		_, err := NewBroker(BrokerConfig{Listen: listen, Access: Access{User: "name"}})
+		assert.ErrorContains(t, err, "needs a --password")
+	}
+}
+
 type lines chan string
 
 func (l lines) Write(b []byte) (int, error) {

@@ -68,6 +68,7 @@ type Link struct {
 	in        sync.Mutex
 	receivers []resend.Receiver[[]byte]
 	peers     []peer
+	rollCall  bool
 	packet    pb.Packet
 	ordered   [][]byte
 	ackSoon   atomic.Bool

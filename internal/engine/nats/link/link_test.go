@@ -168,6 +168,7 @@ func TestAStuckStreamFailsDespiteHeartbeats(t *testing.T) {
 func TestAFarewellGivesItsReason(t *testing.T) {
 	hub, host := pair(t, server.Options{}, time.Minute)
 	host.Leave(errors.New("it is late"), false)
+	host.conn.Close()
 	lost, ok := errors.AsType[*Lost](next(t, hub.failed))
 	require.True(t, ok)
 	assert.EqualError(t, lost, "host 1 has left the run: it is late")

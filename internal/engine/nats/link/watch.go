@@ -16,6 +16,8 @@ type peer struct {
 	silent time.Duration
 	// greet says that it is due a heartbeat, and ask that this should be answered.
 	greet, ask bool
+	// present says that it has answered the roll call.
+	present bool
 	// unheard is from its last heartbeat.
 	unheard []uint32
 }
@@ -96,6 +98,9 @@ func (l *Link) hear(k *pb.Packet) {
 	if p.heard++; k.Heartbeat {
 		p.greet, p.unheard = p.greet || k.Answer, k.Unheard
 	}
+	if k.RollCall {
+		p.present, p.greet, l.rollCall = true, p.greet || !l.rollCall, true
+	}
 }
 
 // heartbeats returns those that are due.
@@ -110,7 +115,7 @@ func (l *Link) heartbeats() (due []parcel) {
 	}
 	for i := range l.peers {
 		if p := &l.peers[i]; p.greet {
-			due = append(due, l.unnumbered(i, &pb.Packet{Heartbeat: true, Answer: p.ask, Unheard: unheard}))
+			due = append(due, l.unnumbered(i, &pb.Packet{Heartbeat: true, Answer: p.ask, Unheard: unheard, RollCall: l.rollCall}))
 			p.greet, p.ask = false, false
 		}
 	}
@@ -136,10 +141,13 @@ func (l *Link) blame(silent []int, d time.Duration) *Lost {
 }
 
 // RollCall is for process 0, when the run's time is up before its patience. It returns
-// nil as soon as every process has been heard anew and misses no other, and else a *Lost.
+// nil as soon as every process has answered and misses no other, and else a *Lost.
 func (l *Link) RollCall() error {
 	l.in.Lock()
-	before := slices.Clone(l.peers)
+	l.rollCall = true
+	for i := range l.peers {
+		l.peers[i].greet = true
+	}
 	l.in.Unlock()
 	var (
 		absent []int
@@ -153,7 +161,7 @@ func (l *Link) RollCall() error {
 			if len(p.unheard) > 0 && i != l.Self {
 				cut = &Lost{Processes: []int{i}, Unheard: p.unheard}
 			}
-			return p.heard == before[i].heard
+			return !p.present
 		})
 		if absent == nil && cut == nil {
 			return nil
