@@ -23,8 +23,6 @@ type Verdict struct {
 	MidRun bool `json:"mid_run"`
 	// Faults counts the states that an adversary overwrote, and the particles that it crashed.
 	Faults uint64 `json:"faults"`
-	// Recoveries counts how often the run went on after the loss of a host.
-	Recoveries uint64 `json:"recoveries"`
 	// Gaps say in words what the verdict does not cover.
 	Gaps        []string       `json:"gaps"`
 	Leader      *int           `json:"leader"`
@@ -36,6 +34,8 @@ type Verdict struct {
 	Params      map[string]any `json:"params"`
 	Atomicity   string         `json:"atomicity,omitempty"`
 	StableSince *uint64        `json:"stable_since"`
+	// Recoveries counts how often the run went on after the loss of a host.
+	Recoveries uint64 `json:"recoveries"`
 }
 
 // Verdict judges a replay that is over.
