@@ -198,7 +198,7 @@ func (c recipe) aCase() (k Case) {
 	shape, count := []topology.Shape{two, bend, triangle}[c.of(31).below(3)], 12
 	switch {
 	case c.expanded:
-		shape = topology.Shape{{Head: topology.Node{X: -1}}, two[1]}
+		shape = halfExpanded
 	case c.operations || c.draws:
 		shape = two
 	case len(shape) == 2 && !c.wall:

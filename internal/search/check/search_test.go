@@ -60,7 +60,53 @@ func TestTheMemoTellsAHaltedPartnerFromOneThatRests(t *testing.T) {
 			p.Halt()
 		}
 	}}))
-	hasPlainCount(t, inOperations(t, p), &Start{Shape: topology.Shape{{Head: topology.Node{X: -1}}, two[1]}, Led: true, Leader: 1}, 0)
+	hasPlainCount(t, inOperations(t, p), &Start{Shape: halfExpanded, Led: true, Leader: 1}, 0)
+}
+
+func TestALookedUpActionIsStillJudgedInItsState(t *testing.T) {
+	pair := Case{Start: Start{Shape: two}, End: 1}
+	// Both count to 2. Particle 1's second action is wrong only while the other is at 1: at 2 the claim does not hold before it.
+	lasting := rules{Name: "lasting", Ending: particle.Rests, Act: func(p self) {
+		if m := p.Memory(); *m < 2 {
+			*m++
+		}
+	}, Lasting: []particle.Invariant[uint8, bool]{{Check: func(s system, i int) *particle.Violation {
+		if i == 1 && (s.Memory(0) == 2 || s.Memory(0) == 1 && s.Memory(1) == 2) {
+			return particle.Violated(nil, "no")
+		}
+		return nil
+	}}}}
+	assert.Equal(t, []Step{{0, 0}, {1, 0}, {1, 0}}, failureOf(t, lasting, pair).Path)
+
+	eager := rules{Name: "eager", Ending: particle.Rests, Act: func(p self) {
+		if !p.Leader() {
+			p.Lead()
+		}
+	}}
+	assert.Len(t, failureOf(t, eager, pair).Path, 2, "the second leader sees nothing of the first")
+}
+
+func TestARotationThatRemembersMoreIsNoTwin(t *testing.T) {
+	// Both falls of the coin leave the same memory, unless port 4 has the bond.
+	f := failureOf(t, rules{Name: "forgetful", Act: func(p self) {
+		switch m := p.Memory(); {
+		case *m == 1:
+			p.Halt()
+		case *m == 0 && p.Coin() && p.Bonded(4):
+			*m = 2
+		case *m == 0:
+			*m = 1
+		}
+	}}, Case{Start: Start{Shape: two}, End: 36})
+	assert.NotZero(t, f.Rotations)
+}
+
+func failureOf(t *testing.T, r rules, k Case) *Failure {
+	t.Helper()
+	out, err := Config{Program: program(t, particle.Define(r))}.Search(t.Context(), k)
+	require.NoError(t, err)
+	require.NotNil(t, out.Failure)
+	return out.Failure
 }
 
 // whole returns the states of the last search, with or without what is private to each particle.
