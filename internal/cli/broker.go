@@ -27,7 +27,7 @@ func brokerCommand(c *cli) *cobra.Command {
 	flags.SortFlags = false
 	var config link.BrokerConfig
 	flags.StringVar(&config.Listen, "listen", "127.0.0.1:4222", "take clients at `ADDRESS`; port 0 is any free one")
-	flags.StringVar(&config.Name, "name", "", "the broker's `NAME` in its cluster (default random)")
+	flags.StringVar(&config.Name, "name", "", "the broker's `NAME` in its cluster (default one made from its addresses)")
 	// The variables of TLS are a client's, and a broker in the same shell needs other files.
 	login := newAccessFlags(flags, "nats", "creds", "nkey", "tlscert", "tlskey", "tlsca")
 	cert := flags.String("tlscert", "", "serve TLS with the certificate in `FILE`")

@@ -59,6 +59,8 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	defer os.RemoveAll(binaryDir)
+	// A broker that a test kills cannot remove its folder.
+	_ = os.Setenv("TMPDIR", binaryDir)
 	// The tests must reach no server but their own.
 	for _, variable := range os.Environ() {
 		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "NATS_") {

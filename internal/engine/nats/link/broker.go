@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -38,6 +39,7 @@ type Broker struct {
 	options *server.Options
 	secrets []string
 	server  *server.Server
+	folder  string // JetStream's
 }
 
 // NewBroker checks c, without touching the network.
@@ -151,7 +153,12 @@ func loopback(host string) bool {
 
 // Start returns once the broker listens.
 func (b *Broker) Start(log *slog.Logger) (err error) {
-	b.server, err = start(b.options, &serverLog{log: log, secrets: b.secrets})
+	if b.folder, err = offerJetStream(b.options); err != nil {
+		log.Warn("no JetStream, so searches cannot use --hosts here", "cause", err)
+	}
+	if b.server, err = start(b.options, &serverLog{log: log, secrets: b.secrets}); err != nil {
+		_ = os.RemoveAll(b.folder) // it is temporary
+	}
 	return err
 }
 
@@ -165,11 +172,14 @@ func (b *Broker) Clients() int { return b.server.NumClients() }
 func (b *Broker) Peers() int { return b.server.NumRemotes() }
 
 // Close stops a broker that has started.
-func (b *Broker) Close() { b.server.Shutdown() }
+func (b *Broker) Close() {
+	b.server.Shutdown()
+	_ = os.RemoveAll(b.folder) // it is temporary
+}
 
 func start(o *server.Options, log *serverLog) (*server.Server, error) {
 	// A busy machine may need longer than the default 2 s for a login.
-	o.NoSigs, o.NoSystemAccount, o.AuthTimeout = true, true, 10
+	o.NoSigs, o.NoSystemAccount, o.AuthTimeout = true, !o.JetStream && o.Cluster.Port == 0, 10
 	s, err := server.NewServer(o)
 	if err != nil {
 		return nil, fmt.Errorf("cannot start the NATS server: %w", err)
