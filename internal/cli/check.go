@@ -19,6 +19,7 @@ type checker struct {
 	*cli
 	config    check.Config
 	start     *startFlags
+	sharing   *hostsFlags
 	seed      uint64
 	atomicity atomicity
 	params    *[]string
@@ -58,6 +59,7 @@ func checkCommand(c *cli) *cobra.Command {
 	flags.DurationVar(&k.config.Timeout, "timeout", 0, "stop after this time (default no limit)")
 	k.dir = failureDirFlag(flags)
 	flags.BoolVar(&k.json, "json", false, "print the result as one JSON object")
+	k.sharing = newHostsFlags(flags)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return k.execute(cmd.Context(), args[0]) }
 	return cmd
 }
@@ -80,6 +82,9 @@ func (k *checker) execute(ctx context.Context, algorithm string) (err error) {
 	}
 	if k.megabytes == 0 || k.config.Timeout < 0 {
 		return usage("--max-memory must be at least 1, and --timeout cannot be negative")
+	}
+	if k.config.Hosts, err = k.sharing.hosts(k.cli); err != nil {
+		return err
 	}
 	start, err := k.loadStart()
 	if err != nil {

@@ -21,9 +21,9 @@ import (
 func hostCommand(c *cli) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "host",
-		Short: "Run particles for whichever run asks",
+		Short: "Work for whichever run or search asks",
 		Long: "Run particles for any \"amoebot run --hosts K\" on the same NATS server, one run after another\n" +
-			"or several at once, until stopped.",
+			"or several at once, until stopped. Also work for stress, sweep and check with --hosts, on all cores.",
 		Example: "  amoebot host --nats nats://127.0.0.1:4222\n  NATS_URL=tls://broker:4222 amoebot host --creds lab.creds --metrics 127.0.0.1:9100",
 		Args:    cobra.NoArgs,
 	}
@@ -50,6 +50,10 @@ func hostCommand(c *cli) *cobra.Command {
 		defer cancel()
 		if s.Group = os.Getenv(groupVariable); s.Group == "" {
 			s.Group = nats.Everyone
+			if s.Searches, err = c.searchHost(s, server.Access()); err != nil {
+				return err
+			}
+			defer s.Searches.Close()
 		} else if !subject.Token(s.Group) {
 			return usage("%s is for run --processes to set", groupVariable)
 		} else {

@@ -27,7 +27,7 @@ type stresser struct {
 
 	seed      func() uint64
 	dir       func() (string, error)
-	access    *accessFlags
+	sharing   *hostsFlags
 	params    *[]string
 	atomicity atomicity
 	input     string
@@ -65,7 +65,7 @@ func stressCommand(c *cli) *cobra.Command {
 	flags.BoolVar(&s.config.KeepGoing, "keep-going", false, "do all runs and count the failures, instead of stopping at the first")
 	s.dir = failureDirFlag(flags)
 	flags.BoolVar(&s.json, "json", false, "print the result as one JSON object")
-	s.access = newAccessFlags(flags)
+	s.sharing = newHostsFlags(flags)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return s.execute(cmd.Context(), args[0]) }
 	return cmd
 }
@@ -96,10 +96,14 @@ func (s *stresser) configure(algorithm string) (err error) {
 		scene, err = s.readScene(s.flags)
 		c.Input, c.Roles, c.Objects = scene.Shape, scene.Roles, scene.Objects
 	}
-	if flag := s.access.given(); err == nil && c.Engine == "nats" {
-		c.NATS.Access, err = s.access.access()
-	} else if err == nil && flag != "" {
-		err = usage("--%s needs --engine nats, not %s", flag, c.Engine)
+	switch flag := s.sharing.given(); {
+	case err != nil:
+	case s.flags.Changed("hosts") || s.flags.Changed("wait"):
+		c.Hosts, err = s.sharing.hosts(s.cli)
+	case c.Engine == "nats":
+		c.NATS.Access, err = s.sharing.access()
+	case flag != "":
+		err = usage("--%s needs --engine nats, not %s; or else --hosts", flag, c.Engine)
 	}
 	return err
 }

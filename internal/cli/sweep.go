@@ -18,11 +18,12 @@ import (
 // sweeper is one `amoebot sweep`.
 type sweeper struct {
 	*cli
-	flags  *pflag.FlagSet
-	plan   sweep.Plan
-	start  run.Recipe
-	config run.Config
-	params *[]string
+	flags   *pflag.FlagSet
+	plan    sweep.Plan
+	start   run.Recipe
+	config  run.Config
+	params  *[]string
+	sharing *hostsFlags
 
 	atomicity                   atomicity
 	csv, plot, plotFormat, x, y string
@@ -64,6 +65,7 @@ func sweepCommand(c *cli) *cobra.Command {
 	flags.StringVar(&s.y, "y", "", "the `COLUMN` to summarise (default an endless algorithm's first metric, work if particles move, else rounds)")
 	flags.StringVar(&s.x, "x", "", "the `COLUMN` or parameter to plot against (default a parameter if only that varies, boundary_max for an election's rounds, else n)")
 	flags.BoolVar(&s.json, "json", false, "print the summary as one JSON object")
+	s.sharing = newHostsFlags(flags)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s.plan.Seed = seed()
 		return s.execute(cmd.Context(), args[0])
@@ -104,6 +106,12 @@ func (s *sweeper) subject(name string) (subject sweep.Subject, err error) {
 
 func (s *sweeper) validate(subject sweep.Subject) (err error) {
 	if err := s.plan.Validate(subject); err != nil {
+		return err
+	}
+	if err := exclude(s.flags, "hosts", "workers"); err != nil {
+		return err
+	}
+	if s.plan.Hosts, err = s.sharing.hosts(s.cli); err != nil {
 		return err
 	}
 	if s.plot != "" {

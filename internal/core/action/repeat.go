@@ -62,6 +62,7 @@ func (f *Frame) differsFrom(first *pb.Effect) *pb.Violation {
 type Memo struct {
 	taken atomic.Int32
 	kept  [256]atomic.Pointer[Frame] // each with its outcome in first
+	noted atomic.Pointer[pb.Violation]
 }
 
 func (m *Memo) keep(f *Frame) {
@@ -91,15 +92,26 @@ func (m *Memo) keep(f *Frame) {
 func (m *Memo) Check() *pb.Violation {
 	for range 3 {
 		time.Sleep(time.Millisecond) // a search may be over within one tick of a clock
-		for k := range m.kept {
-			if f := m.kept[k].Load(); f != nil {
-				f.reset()
-				f.guarded(Step{}, true)
-				if v := f.differsFrom(&f.first); v != nil {
-					return v
-				}
-			}
+		if v := m.Again(); v != nil {
+			return v
 		}
 	}
 	return nil
 }
+
+// Again is one pass of Check, without a pause.
+func (m *Memo) Again() *pb.Violation {
+	for k := range m.kept {
+		if f := m.kept[k].Load(); f != nil {
+			f.reset()
+			f.guarded(Step{}, true)
+			if v := f.differsFrom(&f.first); v != nil {
+				return v
+			}
+		}
+	}
+	return m.noted.Load()
+}
+
+// Note takes what a Memo in another process has found for the same search.
+func (m *Memo) Note(v *pb.Violation) { m.noted.CompareAndSwap(nil, v) }

@@ -19,6 +19,7 @@ type Watch struct {
 	mu       sync.Mutex
 	calls    []weak.Pointer[Call]
 	warnings []string
+	given    []Warning
 	causes   map[string]bool
 }
 
@@ -68,6 +69,7 @@ func (w *Watch) Warn(cause, warning string) {
 	defer w.mu.Unlock()
 	if !w.causes[cause] && !slices.Contains(w.warnings, warning) {
 		w.causes[cause], w.warnings = true, append(w.warnings, warning)
+		w.given = append(w.given, Warning{cause, warning})
 		w.tell(warning)
 	}
 }
@@ -78,6 +80,16 @@ func (w *Watch) WarnHere(mistake string) {
 		warning := mistake + At(Site())
 		w.Warn(warning, warning)
 	}
+}
+
+// Warning is a call of Warn, which another Watch can repeat.
+type Warning struct{ Cause, Text string }
+
+// Given is Warnings with their causes.
+func (w *Watch) Given() []Warning {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return slices.Clone(w.given)
 }
 
 // Warnings returns those given so far.

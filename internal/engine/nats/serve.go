@@ -14,6 +14,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/behaviour"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
+	"github.com/amoebot-emu/amoebot/internal/engine/nats/queue"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
@@ -29,6 +30,8 @@ type Service struct {
 	Wait  time.Duration
 	Log   *slog.Logger
 	Meter *Meter
+	// Searches, if set, takes the calls of searches.
+	Searches *queue.Host
 }
 
 type service struct {
@@ -128,6 +131,9 @@ func (s *service) program(call *pb.Call) (*action.Program, error) {
 }
 
 func (s *service) called(m *natsgo.Msg) {
+	if s.Searches.Hear(m) {
+		return
+	}
 	var call pb.Call
 	// Of another version's call only the first field need make sense.
 	if err := call.UnmarshalVT(m.Data); err != nil && call.Protocol == Protocol || call.Protocol == 0 || m.Reply == "" {

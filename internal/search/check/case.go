@@ -1,11 +1,9 @@
 package check
 
 import (
-	"context"
 	"iter"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
-	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/internal/core/model"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -77,23 +75,6 @@ func (c *Config) cases(starts []*Start) iter.Seq[Case] {
 			}
 		}
 	}
-}
-
-// Search searches one of the cases of c by itself, with all the guards of Run, and within the limits
-// on states and memory. The end of ctx is the limit on time. Warnings go to the program's Watch.
-func (c Config) Search(ctx context.Context, k Case) (Outcome, error) {
-	c.Program = c.Program.Repeating()
-	c = c.withDefaults()
-	var out Outcome
-	if hang := c.Program.Watch.Await(ctx, guard.Patience, func() {
-		out = c.newSearch(k).runCase(k, bounds{states: c.MaxStates, bytes: c.MaxMemory, over: ended(ctx)})
-		if v := c.Program.Memo.Check(); v != nil {
-			out.Limit, out.Failure = Violation, &Failure{Bare: v}
-		}
-	}); hang != nil {
-		return Outcome{}, run.Blame(ctx, hang)
-	}
-	return out, nil
 }
 
 func (c *Config) newSearch(k Case) *search {

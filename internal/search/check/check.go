@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"sync"
@@ -16,6 +17,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
+	"github.com/amoebot-emu/amoebot/internal/search/share"
 )
 
 type checker struct {
@@ -25,7 +27,10 @@ type checker struct {
 	// turns means that turning has not yet failed for this algorithm.
 	turns bool
 	// room is shared by searches within their part of the memory, and held alone by one that needs more.
-	room sync.RWMutex
+	room *sync.RWMutex
+	// hosts may be nil. If they cannot go on, failed says why.
+	hosts  *share.Search[Case, Outcome]
+	failed error
 
 	mu    sync.Mutex
 	shown uint64
@@ -37,6 +42,15 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	if err := config.validate(); err != nil {
 		return nil, run.Bad(err)
 	}
+	config.Program = config.Program.Repeating()
+	c := &checker{Config: config.withDefaults(), room: new(sync.RWMutex)}
+	if config.Hosts != nil { // the wait for them is no part of the Timeout
+		var err error
+		if c.hosts, err = config.findHosts(ctx); err != nil {
+			return nil, err
+		}
+		defer c.hosts.Close()
+	}
 	if config.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, config.Timeout)
@@ -46,15 +60,14 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 		result *Result
 		err    error
 	)
-	if hang := config.Program.Watch.Await(ctx, guard.Patience, func() { result, err = searchAll(ctx, config) }); hang != nil {
+	if hang := config.Program.Watch.Await(ctx, guard.Patience, func() { result, err = c.searchAll(ctx) }); hang != nil {
 		return nil, run.Blame(ctx, hang)
 	}
 	return result, err
 }
 
-func searchAll(ctx context.Context, config Config) (*Result, error) {
-	config.Program = config.Program.Repeating()
-	c, began := &checker{Config: config.withDefaults()}, time.Now()
+func (c *checker) searchAll(ctx context.Context) (*Result, error) {
+	began := time.Now()
 	// An action in operations remembers the ports that it has read, so turning would always fail.
 	c.turns = c.Rotations == 0 && c.Graph == nil && !c.Program.Operations()
 	r := &Result{
@@ -75,6 +88,11 @@ func searchAll(ctx context.Context, config Config) (*Result, error) {
 	r.Warnings = c.Program.Watch.Warnings()
 	if errors.Is(ctx.Err(), context.Canceled) {
 		r.Stopped, err = "interrupt", context.Cause(ctx)
+	} else if c.failed != nil {
+		r.Stopped, err = hostsLost, c.failed
+	}
+	if run.Failure(c.failed) != nil { // as for a hang here
+		return nil, c.failed
 	}
 	for _, size := range r.Sizes {
 		r.Shapes += size.Covered
@@ -117,17 +135,12 @@ func (c *checker) sizes(ctx context.Context) error {
 func (c *checker) size(ctx context.Context, size *Size, starts []*Start) {
 	c.result.Sizes = append(c.result.Sizes, size)
 	m, rest := &merger{Config: &c.Config, result: c.result, size: size}, starts
-	// The end of ctx is a limit like the others: the search that meets it is still counted.
-	patient := context.WithoutCancel(ctx)
-	work := func(wanted context.Context, k Case) Outcome {
-		return c.search(k, bounds{states: c.MaxStates, over: func() bool { return ctx.Err() != nil || wanted.Err() != nil }})
-	}
 	if c.turns {
 		var turning []Case
 		for _, s := range starts {
 			turning = append(turning, Case{Start: *s, End: size.AllRotations, Turning: true})
 		}
-		parallel.Ordered(patient, c.Workers, slices.Values(turning), work, func(k Case, out Outcome) bool {
+		c.each(ctx, slices.Values(turning), func(k Case, out Outcome) bool {
 			if c.turns = out.Limit == "" || out.Limit == Time || out.Failure != nil && out.Failure.Bare != nil; !c.turns {
 				return false
 			}
@@ -137,11 +150,23 @@ func (c *checker) size(ctx context.Context, size *Size, starts []*Start) {
 	}
 	if !c.result.Stopped.halts() {
 		m.starts = len(rest)
-		parallel.Ordered(patient, c.Workers, c.cases(rest), work, m.take)
+		c.each(ctx, c.cases(rest), m.take)
 	}
 	if m.finish(); m.found != nil {
 		c.report(ctx, *m.found, starts)
 	}
+}
+
+// each searches the cases, and passes their outcomes to take in order.
+func (c *checker) each(ctx context.Context, cases iter.Seq[Case], take func(Case, Outcome) bool) {
+	if c.hosts != nil {
+		c.searchOnHosts(ctx, cases, take)
+		return
+	}
+	// The end of ctx is a limit like the others: the search that meets it is still counted.
+	parallel.Ordered(context.WithoutCancel(ctx), c.Workers, cases, func(wanted context.Context, k Case) Outcome {
+		return c.search(k, bounds{states: c.MaxStates, over: func() bool { return ctx.Err() != nil || wanted.Err() != nil }})
+	}, take)
 }
 
 // search does a case in a worker's part of the memory or, failing that, alone in

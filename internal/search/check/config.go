@@ -10,6 +10,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/suggest"
+	"github.com/amoebot-emu/amoebot/internal/search/share"
 	"github.com/amoebot-emu/amoebot/topology"
 )
 
@@ -39,10 +40,10 @@ func (f Fairness) adjective() string {
 	return "a fair"
 }
 
-// Config says what to search.
+// Config says what to search. Hosts get it as JSON.
 type Config struct {
-	Program     *action.Program
-	GivenLeader bool // each particle in turn is the leader
+	Program     *action.Program `json:"-"`
+	GivenLeader bool            // each particle in turn is the leader
 	N           int
 	// Input or Graph, if set, is the only start, in place of all shapes of up to N particles.
 	Input    *topology.Scene
@@ -53,9 +54,11 @@ type Config struct {
 	MaxStates uint64 // 0 for no limit
 	MaxMemory uint64
 	Timeout   time.Duration // 0 for no limit
-	Workers   int           // 0 for one a core
+	Workers   int           `json:"-"` // 0 for one a core
+	// Hosts, if set, search the cases. The look for a shorter failure stays here.
+	Hosts *share.Hosts `json:"-"`
 	// Progress, if set, is called now and then, by one goroutine at a time.
-	Progress func(n int, states uint64)
+	Progress func(n int, states uint64) `json:"-"`
 }
 
 func (c *Config) validate() error {

@@ -15,6 +15,7 @@ const (
 	Time      Limit = "time"
 	Coins     Limit = "coins"
 	Violation Limit = "violation"
+	hostsLost Limit = "hosts"
 )
 
 // halts reports whether nothing more is searched after l.

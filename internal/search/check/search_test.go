@@ -103,7 +103,10 @@ func TestARotationThatRemembersMoreIsNoTwin(t *testing.T) {
 
 func failureOf(t *testing.T, r rules, k Case) *Failure {
 	t.Helper()
-	out, err := Config{Program: program(t, particle.Define(r))}.Search(t.Context(), k)
+	p := program(t, particle.Define(r))
+	_, search, err := Shared.Prepare(Config{}, p)
+	require.NoError(t, err)
+	out, err := search(t.Context(), p, k)
 	require.NoError(t, err)
 	require.NotNil(t, out.Failure)
 	return out.Failure

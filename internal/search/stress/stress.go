@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"runtime"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/nats"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
+	"github.com/amoebot-emu/amoebot/internal/search/share"
 	"github.com/amoebot-emu/amoebot/internal/search/witness"
 	pb "github.com/amoebot-emu/amoebot/proto"
 	"github.com/amoebot-emu/amoebot/topology"
@@ -29,13 +31,13 @@ const (
 	DefaultEngine = "model"
 )
 
-// Config says what to run.
+// Config says what to run. Hosts get it as JSON.
 type Config struct {
-	Program     *action.Program
+	Program     *action.Program `json:"-"`
 	GivenLeader bool
 	Engine      string
 	Relaxed     bool
-	NATS        nats.Options
+	NATS        nats.Options `json:"-"`
 	Seed        uint64
 	Runs        uint64
 
@@ -52,9 +54,11 @@ type Config struct {
 	Rounds     uint64        // of a run; 0 for no limit, or an endless algorithm's default
 	Timeout    time.Duration // of a run; 0 for none
 	KeepGoing  bool          // do not stop at the first failure
-	Workers    int           // 0 to fill the cores
+	Workers    int           `json:"-"` // 0 to fill the cores
+	// Hosts, if set, do the runs. Shrinking stays here.
+	Hosts *share.Hosts `json:"-"`
 	// Progress, if set, is called after each run, by one goroutine at a time.
-	Progress func(*Result)
+	Progress func(*Result) `json:"-"`
 
 	// engine, if set, stands in for run.Run. Tests plant faults there.
 	engine func(context.Context, run.Config) (*run.Result, error)
@@ -127,11 +131,13 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 		Algorithm: c.Program.Name, Engine: c.Engine, Seed: c.Seed, Params: c.Program.Values(), Atomicity: c.Program.Atomicity(),
 		Checks: map[string]uint64{}, Adversaries: map[string]uint64{}, Shapes: map[string]uint64{},
 	}
-	var err error
+	each, err := c.source(ctx)
+	if err != nil {
+		return nil, err
+	}
 	defer parallel.CollectRarely()()
 	began := time.Now()
-	// A run on nats cannot be had again, so each is recorded.
-	c.each(ctx, c.Runs, 0, c.Engine == "nats", func(a attempt) bool {
+	each(func(a attempt) bool {
 		if err = a.err; err != nil {
 			return false
 		}
@@ -169,8 +175,7 @@ func (c *Config) complete(ctx context.Context) error {
 	if c.Runs == 0 {
 		return errors.New("the number of runs must be at least 1")
 	}
-	largest := run.Config{Program: c.Program, GivenLeader: c.GivenLeader, Engine: c.Engine}
-	if err := largest.Fits(c.N, int(min(uint64(c.workers()), c.Runs))); err != nil {
+	if err := c.fits(); err != nil {
 		return err
 	}
 	// A shape that can never be used must not vanish among those that can.
@@ -194,6 +199,18 @@ func (c *Config) complete(ctx context.Context) error {
 	}
 	return nil
 }
+
+// fits returns an error unless the largest runs fit into this machine's memory.
+func (c *Config) fits() error {
+	largest := run.Config{Program: c.Program, GivenLeader: c.GivenLeader, Engine: c.Engine}
+	if c.Hosts != nil {
+		return largest.Fits(c.N, 1)
+	}
+	return largest.Fits(c.N, int(min(uint64(c.workers()), c.Runs)))
+}
+
+// records reports whether each run is recorded: one on nats cannot be had again.
+func (c *Config) records() bool { return c.Engine == "nats" }
 
 // failMemo notes that an action of the first runs, if v is not nil, has come out otherwise since.
 func (r *Result) failMemo(v *pb.Violation) {
@@ -247,17 +264,25 @@ func (c *Config) workers() int {
 
 // each runs the first cases with n particles (0 for any number) on all cores, and passes them on in order.
 func (c *Config) each(ctx context.Context, runs uint64, n int, record bool, take func(attempt) bool) {
-	numbers := func(yield func(uint64) bool) {
+	parallel.Ordered(ctx, c.workers(), numbers(runs), func(ctx context.Context, number uint64) attempt {
+		return c.try(ctx, number, n, record)
+	}, func(_ uint64, a attempt) bool { return take(a) })
+}
+
+func numbers(runs uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
 		for number := uint64(0); number < runs && yield(number); number++ {
 		}
 	}
-	parallel.Ordered(ctx, c.workers(), numbers, func(ctx context.Context, number uint64) attempt {
-		k, config, err := c.draw(ctx, number, n)
-		if err != nil {
-			return attempt{err: err}
-		}
-		return c.attempt(ctx, k, config, record)
-	}, func(_ uint64, a attempt) bool { return take(a) })
+}
+
+// try draws a case, and runs it.
+func (c *Config) try(ctx context.Context, number uint64, n int, record bool) attempt {
+	k, config, err := c.draw(ctx, number, n)
+	if err != nil {
+		return attempt{err: err}
+	}
+	return c.attempt(ctx, k, config, record)
 }
 
 func (c *Config) attempt(ctx context.Context, k Case, config run.Config, record bool) attempt {

@@ -54,6 +54,7 @@ func OverGrid(c run.Config, start run.Recipe, grid Grid) Subject {
 		atomicity: c.Program.Atomicity(), expanded: start.Expanded,
 		relaxed: c.Relaxed, graph: start.Graph(), adversaries: c.Adversaries, harmed: slices.ContainsFunc(c.Adversaries, adversary.Harms),
 	}
+	s.recipe, s.program = particleRecipe(c, start, grid), c.Program
 	metrics := c.Program.Metrics
 	for _, m := range metrics {
 		s.Columns = append(s.Columns, metricPrefix+m.Name)
@@ -146,7 +147,7 @@ func Synchronous(a *synchronous.Algorithm, start run.Recipe) Subject {
 	return Subject{
 		Algorithm: a.Name, Engine: "synchronous", Shape: start.Shape,
 		Columns:     []string{"boundary_max", "rounds", "phases", "bits", "least_growth"},
-		synchronous: true, graph: start.Graph(),
+		synchronous: true, graph: start.Graph(), recipe: &recipe{Start: start, Synchronous: a.Name},
 		check: func(_ context.Context, n, _, _ int) error {
 			shape, _, err := bareShape(start, n, 0)
 			if err == nil && (start.Shape == "path" || slices.ContainsFunc(shape, topology.Place.Expanded)) {
@@ -170,7 +171,7 @@ func Synchronous(a *synchronous.Algorithm, start run.Recipe) Subject {
 // candidates are opposite each other. For an even n, only chance can part them.
 func Tied(a *synchronous.Algorithm) Subject {
 	s := Synchronous(a, run.Recipe{Shape: "cycle"})
-	s.Shape = "tied-cycle"
+	s.Shape, s.recipe = "tied-cycle", nil
 	s.measure = func(_ context.Context, row *Row) error {
 		r, failure := a.RunFrom([]*synchronous.Cycle{synchronous.NewCycle(row.N, 0, row.N/2)}, row.Seed)
 		row.fillSynchronous(a, []int{row.N}, r, failure)

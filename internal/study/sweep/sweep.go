@@ -17,6 +17,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/run"
 	"github.com/amoebot-emu/amoebot/internal/search/parallel"
+	"github.com/amoebot-emu/amoebot/internal/search/share"
 )
 
 // Subject is what a sweep measures.
@@ -38,6 +39,9 @@ type Subject struct {
 	firstMetric                 string // the column, or ""
 	// late counts the last Columns, which the CSV has after the message.
 	late int
+	// From these a host makes the same subject. A synchronous one has no program.
+	recipe  *recipe
+	program *action.Program
 	// check returns an error if no seed could give a run of size n, or so many do not fit at once.
 	check func(ctx context.Context, n, setting, atOnce int) error
 	// measure completes a row that has its size, setting and seed. A failed run is no error.
@@ -52,6 +56,8 @@ type Plan struct {
 	Runs    int // of each size and setting
 	Seed    uint64
 	Workers int // 0 for one on each core
+	// Hosts, if set, do the runs.
+	Hosts *share.Hosts
 	// Progress, if set, is told of each finished run, by one goroutine at a time.
 	Progress func(done, total int)
 }
@@ -117,6 +123,9 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 	settings := s.Grid.Settings()
 	ofEachSize := settings * p.Runs
 	workers := min(cmp.Or(p.Workers, runtime.GOMAXPROCS(0)), len(t.Sizes)*ofEachSize)
+	if p.Hosts != nil {
+		workers = 1 // each host sees to its own memory
+	}
 	for _, n := range slices.Backward(t.Sizes) {
 		for setting := range settings {
 			if err := s.check(ctx, n, setting, min(workers, ofEachSize)); err != nil {
@@ -126,6 +135,27 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 	}
 	defer parallel.CollectRarely()()
 	t.Rows = make([]Row, len(t.Sizes)*ofEachSize)
+	var err error
+	if p.Hosts != nil {
+		err = t.measureOnHosts(ctx, p)
+	} else {
+		err = t.measureHere(ctx, p, workers)
+	}
+	t.unfinished = err != nil
+	t.Rows = slices.DeleteFunc(t.Rows, func(r Row) bool { return r.N == 0 })
+	return t, err
+}
+
+// blank returns row i of a full table, before it is measured.
+func (t *Table) blank(i int, p Plan) Row {
+	ofEachSize := t.Grid.Settings() * p.Runs
+	row := Row{N: t.Sizes[i/ofEachSize], Setting: i % ofEachSize / p.Runs, Run: i % p.Runs}
+	row.Seed = seedOf(p.Seed, row.N, row.Run)
+	return row
+}
+
+// measureHere fills in the rows. The largest go first, so that no core ends alone with a long run.
+func (t *Table) measureHere(ctx context.Context, p Plan, workers int) error {
 	var (
 		taken    atomic.Int64
 		progress sync.Mutex
@@ -135,7 +165,6 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 	for range workers {
 		group.Go(func() error {
 			for {
-				// The largest go first, so that no core ends alone with a long run.
 				i := len(t.Rows) - int(taken.Add(1))
 				if i < 0 {
 					return nil
@@ -143,9 +172,8 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 				if ctx.Err() != nil {
 					return context.Cause(ctx)
 				}
-				row := Row{N: t.Sizes[i/ofEachSize], Setting: i % ofEachSize / p.Runs, Run: i % p.Runs}
-				row.Seed = seedOf(p.Seed, row.N, row.Run)
-				if err := s.measure(ctx, &row); err != nil {
+				row := t.blank(i, p)
+				if err := t.measure(ctx, &row); err != nil {
 					return err
 				}
 				if t.Rows[i] = row; p.Progress != nil {
@@ -157,8 +185,5 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 			}
 		})
 	}
-	err := group.Wait()
-	t.unfinished = err != nil
-	t.Rows = slices.DeleteFunc(t.Rows, func(r Row) bool { return r.N == 0 })
-	return t, err
+	return group.Wait()
 }

@@ -149,6 +149,11 @@ func main() {
 		{Name: "inner-leader", Act: halt, Accepts: leaderInside, Goals: goal("g", func(system) *violation { return particle.Violated(nil, "wrong") })},
 		{Name: "walks", Act: walk, Accepts: alone},
 		{Name: "versioned", Act: versioned},
+		{Name: "dawdles", Accepts: alone, Act: func(p self) {
+			if time.Sleep(5 * time.Millisecond); p.Coin() {
+				p.Halt()
+			}
+		}},
 	} {
 		algorithms = append(algorithms, particle.Define(r))
 	}
