@@ -184,3 +184,33 @@ func BenchmarkElection(b *testing.B) {
 		b.ReportMetric(float64(out.States), "states")
 	}
 }
+
+// A lasting invariant is asked before and after an action. It may read the particle's
+// memory one time, and the other time a particle that is not in its view.
+func TestALastingInvariantIsOneClaimForTwins(t *testing.T) {
+	// Each notes whether port 4 has a bond, and then halts.
+	act := func(p self) {
+		switch m := p.Memory(); {
+		case *m != 0:
+			p.Halt()
+		case p.Bonded(4):
+			*m = 4
+		default:
+			*m = 1
+		}
+	}
+	for name, claim := range map[string]struct{ running, halted func(system) bool }{
+		"the memory after":  {func(s system) bool { return s.Halted(2) }, func(s system) bool { return s.Memory(0) != 4 }},
+		"the memory before": {func(s system) bool { return s.Memory(0) == 4 }, func(s system) bool { return !s.Halted(2) }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := rules{Name: "lasting", Act: act, Lasting: []particle.Invariant[uint8, bool]{{Check: func(s system, i int) *particle.Violation {
+				if i != 0 || s.Halted(0) && claim.halted(s) || !s.Halted(0) && claim.running(s) {
+					return nil
+				}
+				return particle.Violated(nil, "no")
+			}}}}
+			assert.NotZero(t, failureOf(t, r, Case{Start: Start{Shape: bend}, End: 216}).Rotations)
+		})
+	}
+}

@@ -31,8 +31,14 @@ func (s *search) spied(p *action.Program) *action.Program {
 	spied.Invariants, spied.Goals, spied.Metrics = slices.Clone(p.Invariants), slices.Clone(p.Goals), slices.Clone(p.Metrics)
 	for _, list := range [][]action.Check{spied.Invariants, spied.Goals} {
 		for k, c := range list {
+			var ever reading
 			list[k].Holds = func(sys action.System, at action.Offsets, acted int) (string, []int) {
 				wrong, particles := c.Holds(s.spies.on(sys, acted), at, acted)
+				// Its verdict on an action rests on two calls, one before it and one after.
+				if c.Lasting {
+					ever |= s.spies.read
+					s.twins.note(ever)
+				}
 				if !s.heeds(c.Name, acted, s.spies.read) {
 					return "", nil
 				}
@@ -52,9 +58,7 @@ func (s *search) spied(p *action.Program) *action.Program {
 
 func (s *search) note(read reading) {
 	s.read |= read
-	if read&aPort != 0 || read&aMemory != 0 && !read.local() {
-		s.twins.ended = true
-	}
+	s.twins.note(read)
 }
 
 // heeds notes what a claim has read, and reports whether its verdict counts in this search.

@@ -21,7 +21,8 @@ import (
 // same chances, the same particles idle on the way, and therefore the same stalls and livelocks.
 // Their checks agree too: leaders, candidates and halts are compared, an invariant that reads only
 // the acting particle has been asked under t, and any other claim that reads a memory or a port
-// ends all twins. So do a movement, a failure and an Init, of which this argument says nothing.
+// ends all twins; a lasting one is taken with all that it has ever read. So do a movement, a
+// failure and an Init, of which this argument says nothing.
 type twins struct {
 	// of has, by particle and rotation, the twins that remain.
 	of [][6][]twin
@@ -34,6 +35,11 @@ type twins struct {
 type twin struct {
 	rotation topology.Dir
 	memories map[string]string // m(t), with the record of the election
+}
+
+// note ends all twins if a claim that has read this could tell one from its rotation.
+func (t *twins) note(read reading) {
+	t.ended = t.ended || read&aPort != 0 || read&aMemory != 0 && !read.local()
 }
 
 // beginTwins comes before a search, whose world is in its root.
