@@ -30,6 +30,12 @@ func (c *Config) givenStarts() (*Size, []*Start, error) {
 		return nil, nil, err
 	}
 	start.Roles, start.Led = w.Scene().Roles, c.GivenLeader
+	for _, r := range c.Program.Roles {
+		if slices.Contains(start.Roles, r.Name) && !slices.Contains(config.Roles, r.Name) {
+			c.Program.Watch.Warn("role "+r.Name, fmt.Sprintf(
+				"the start gives nobody the role %s, so it goes to particle %d first, as in a run; no other choice is searched", r.Name, slices.Index(start.Roles, r.Name)))
+		}
+	}
 	var starts []*Start
 	named := slices.Index(start.Roles, topology.RoleLeader)
 	for i := 0; i == 0 || start.Led && named < 0 && i < start.n(); i++ {

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/amoebot-emu/amoebot/internal/core/guard"
 	"github.com/amoebot-emu/amoebot/particle"
 	"github.com/amoebot-emu/amoebot/topology"
 )
@@ -84,4 +85,34 @@ func TestAGraphIsSearchedWithItsOwnPorts(t *testing.T) {
 	r := do(t, a, Config{Graph: &topology.Graph{N: 2, Edges: []topology.Edge{{A: 0, B: 1, PortA: 0, PortB: 4}}}})
 	require.NotNil(t, r.Witness)
 	assert.Equal(t, "all-halted", r.Violations[0].Check)
+}
+
+func TestAStartWithoutRolesGetsThoseOfARun(t *testing.T) {
+	a := particle.Define(rules{
+		Name: "rooted", General: true, Roles: []particle.Role{{Name: "root", Min: 1}},
+		Init: func(p particle.Start[uint8, bool]) { *p.Memory() = uint8(len(p.Role())) },
+		Act: func(p self) {
+			if *p.Memory() == 0 {
+				p.Halt()
+			}
+		},
+	})
+	search := func(c Config) *Result {
+		c.Program = program(t, a).Under(guard.NewWatch(func(string) {}))
+		r, err := Run(t.Context(), c)
+		require.NoError(t, err)
+		return r
+	}
+	for name, c := range map[string]Config{
+		"graph": {Graph: &topology.Graph{N: 2, Edges: []topology.Edge{{A: 0, B: 1}}}},
+		"shape": {Input: &topology.Scene{Shape: two}},
+	} {
+		r := search(c)
+		require.NotNil(t, r.Witness, name)
+		assert.Equal(t, []int32{0}, r.Violations[0].Particles, name)
+		assert.Equal(t, []string{"root", ""}, r.Witness.World().Scene().Roles, name)
+		require.Len(t, r.Warnings, 1, name)
+		assert.Contains(t, r.Warnings[0], "no other choice is searched", name)
+	}
+	assert.Empty(t, search(Config{Input: &topology.Scene{Shape: two, Roles: []string{"", "root"}}}).Warnings)
 }

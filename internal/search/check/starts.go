@@ -16,7 +16,7 @@ type Start struct {
 	Shape   topology.Shape
 	Roles   []string
 	Objects []topology.Node
-	Graph   *topology.Graph // in place of those three
+	Graph   *topology.Graph // in place of Shape and Objects
 	Led     bool
 	Leader  int
 	// Symmetries are the turns, but for none, that leave shape and leader as they are.
@@ -82,7 +82,7 @@ func (s *Start) world(p *action.Program, r rotations) (w *model.World) {
 	accepted.Accepts, accepted.AcceptsGraph = nil, nil // they have been asked
 	var err error
 	if s.Graph != nil {
-		w, err = model.NewGraph(&accepted, *s.Graph, 0)
+		w, err = s.onGraph(&accepted)
 	} else {
 		w, err = model.NewScene(&accepted, topology.Scene{Shape: s.Shape, Roles: s.Roles, Objects: s.Objects}, 0, r.of)
 	}
@@ -93,6 +93,18 @@ func (s *Start) world(p *action.Program, r rotations) (w *model.World) {
 		w.Appoint(s.Leader)
 	}
 	return w
+}
+
+func (s *Start) onGraph(p *action.Program) (*model.World, error) {
+	w, err := model.NewGraph(p, *s.Graph, 0)
+	if err != nil || s.Roles == nil {
+		return w, err
+	}
+	start := w.Configuration()
+	for i, role := range s.Roles {
+		start.Particles[i].Role = role
+	}
+	return model.Restore(p, start)
 }
 
 // startsOn returns the starts on a shape; none if another of its images stands for it.
