@@ -215,7 +215,8 @@ func (c *checker) report(ctx context.Context, best finding, starts []*Start) {
 		for k.First < k.End && r.Shortest && len(best.Path) > 0 {
 			out := c.search(k, bounds{states: uint64(left), depth: len(best.Path), over: ended(ctx)})
 			if k.First = k.End; out.Failure != nil {
-				best, k.First = finding{k.Start, out.Failure}, out.Failure.Rotations+1
+				// The same rotations again: a search that fails has not gone on to tell totals apart.
+				best, k.First = finding{k.Start, out.Failure}, out.Failure.Rotations
 			}
 			left -= int64(out.States) + 50*int64(out.searches) // for setting them up
 			r.Shortest = left > 0 && (out.Limit == "" || out.Limit == Violation)

@@ -278,3 +278,23 @@ func TestSymmetryLeavesOutNoStart(t *testing.T) {
 		assert.Less(t, searches, want/5)
 	}
 }
+
+func TestTheShortestFailureMayNeedTheTotals(t *testing.T) {
+	// Both falls of the coin lead to one state. Only with the totals of the second does the claim
+	// break early, and only under a rotation under which it also breaks a little later without them.
+	a := particle.Define(rules{Name: "counted", Counts: []string{"c"}, Act: func(p self) {
+		if *p.Memory() == 0 && p.Coin() {
+			p.Count("c", 1)
+		}
+		*p.Memory()++
+	}, Invariants: []particle.Invariant[uint8, bool]{{Check: func(s system, i int) *particle.Violation {
+		m, count := s.Memory(i), s.Count("c")
+		if m == 5 || s.Direction(i, 0) == 3 && (m == 4 || m == 2 && count == 1) {
+			return particle.Violated(nil, "no")
+		}
+		return nil
+	}}}})
+	r := do(t, a, Config{Input: &topology.Scene{Shape: two[:1]}})
+	assert.True(t, r.Shortest)
+	assert.Equal(t, 2, r.Witness.Actions())
+}
