@@ -43,7 +43,7 @@ services:
 
   coordinator:
     <<: *amoebot
-    command: run line --hosts 3 --trace line.trace --metrics :9100
+    command: run line --hosts 3 --recover --trace line.trace --metrics :9100
     volumes: ["traces:/data"]
     tmpfs: ["/tmp:mode=1777"]
     depends_on:

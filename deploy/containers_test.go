@@ -87,10 +87,12 @@ func (p *project) amoebot(t *testing.T, args ...string) *process {
 }
 
 // begin returns once a run is under way, which delays make last for seconds on any machine.
-func (p *project) begin(t *testing.T, trace, patience string) *process {
+func (p *project) begin(t *testing.T, trace, patience string, flags ...string) *process {
 	host := p.container(t, "host2")
 	before := strings.Count(p.log(t, host), "run begins")
-	c := p.amoebot(t, "run", "-n", "30", "--seed", "1", "--hosts", "3", "--adversary", "delay:mean=6ms", "--patience", patience, "--trace", trace, "--json")
+	c := p.amoebot(t, append([]string{
+		"run", "-n", "30", "--seed", "1", "--hosts", "3", "--adversary", "delay:mean=6ms", "--patience", patience, "--trace", trace, "--json",
+	}, flags...)...)
 	for strings.Count(p.log(t, host), "run begins") == before {
 		select {
 		case <-c.done:
@@ -112,8 +114,9 @@ func hold(t *testing.T, c *process, d time.Duration) {
 }
 
 type summary struct {
-	OK      bool
-	Actions int
+	OK         bool
+	Actions    int
+	Recoveries int
 }
 
 func (c *process) result(t *testing.T, status int) (s summary) {
@@ -169,6 +172,15 @@ func TestIntegrationContainersThroughFaults(t *testing.T) {
 		hold(t, c, 5*time.Second)
 		p.do(t, "docker", "unpause", host)
 		p.finishes(t, c, "pause.trace")
+	})
+	t.Run("a host killed, and the run recovered", func(t *testing.T) {
+		c := p.begin(t, "recover.trace", "4s", "--recover")
+		p.do(t, "docker", "kill", host)
+		p.finishes(t, c, "recover.trace")
+		assert.Equal(t, 1, c.result(t, 0).Recoveries)
+		assert.Contains(t, c.stderr.String(), `no answer from host "host2" for 4s; recovering`)
+		t.Log(c.stderr.String())
+		p.do(t, "docker", "start", host)
 	})
 	t.Run("a host killed, and the run resumed", func(t *testing.T) {
 		c := p.begin(t, "kill.trace", "4s")

@@ -12,4 +12,4 @@ export AMOEBOT_TOKEN COMPOSE_PROJECT_NAME=${AMOEBOT_PROJECT:-amoebot-demo-$$}
 "$deploy/build.sh" >&2
 trap '"$deploy/compose.sh" down --volumes >&2' EXIT
 "$deploy/compose.sh" up -d host1 host2 host3 >&2
-"$deploy/compose.sh" run --rm -T coordinator run --hosts 3 --metrics 127.0.0.1:9100 "$@"
+"$deploy/compose.sh" run --rm -T coordinator run --hosts 3 --recover --metrics 127.0.0.1:9100 "$@"
