@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -37,9 +38,12 @@ func TestClusterRecoversFromFiveKillsAndADeadBroker(t *testing.T) {
 		r = underWay(t, args...)
 	} else {
 		r = startRun(t, append(args, "-n", fmt.Sprint(*recoverLine))...)
-		r.until("movement", func() bool { return r.metric("work_total") > 0 })
 	}
 	for kill := range 5 {
+		// A line takes about n² movements, so the kills are spread over it.
+		for n := *recoverLine; n > 0 && r.running() && r.metric("work_total") <= float64(kill*n*n/8); {
+			time.Sleep(100 * time.Millisecond)
+		}
 		// A host that is slow on a busy machine may have been left out.
 		i := rand.IntN(len(hosts))
 		for hosts[i].metric("particles") <= 0 {
@@ -51,6 +55,9 @@ func TestClusterRecoversFromFiveKillsAndADeadBroker(t *testing.T) {
 		}
 		hosts[i] = daemonOf(t, "host", "--nats", urls, "--name", fmt.Sprint("spare", kill+1), "--metrics", anyPort)
 		r.recovers(kill + 1)
+	}
+	if *recoverLine > 0 {
+		<-r.done // it may take longer than a test is given
 	}
 	assert.GreaterOrEqual(t, r.finishes().Recoveries, 5)
 	t.Log(r.stderr.String())
