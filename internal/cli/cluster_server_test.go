@@ -56,20 +56,6 @@ func TestClusterTailSaysThatTheServerDroppedIt(t *testing.T) {
 	tail.says("warning: .*the server dropped this tail")
 }
 
-func TestClusterTimeOutNamesAKilledHostInTheTraceToo(t *testing.T) {
-	t.Parallel()
-	url := serverWith(t, server.Options{}).ClientURL()
-	host := startHosts(t, url)[0]
-	r := startRun(t, "compression", "--rounds", "1000000", "-n", "3", "--adversary", "clocks:mean=10ms", "--nats", url, "--hosts", "1", "--patience", "1h", "--timeout", "6s")
-	r.until("actions", func() bool { return r.metric("actions_total") > 0 })
-	host.kill()
-	r.result(statusInfrastructure)
-	assert.Contains(t, r.stderr.String(), `amoebot: no answer from host "h1"`)
-	verify := daemonOf(t, "verify", r.trace)
-	assert.Equal(t, statusOK, verify.status())
-	assert.Contains(t, verify.stderr.String(), `the run did not finish: no answer from host "h1"`)
-}
-
 func TestClusterTakesNoInjectedLossForDeath(t *testing.T) {
 	t.Parallel()
 	r := daemonOf(t, "run", "election", "-n", "5", "--processes", "5", "--adversary", "drop:p=0.9", "--patience", "1s", "--max-actions", "25", "--seed", "1")

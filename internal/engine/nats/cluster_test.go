@@ -117,8 +117,9 @@ func TestNATSUnfitHostsAreRefusedByName(t *testing.T) {
 	must(conn.Subscribe(subject.Call(nats.Everyone), func(m *natsgo.Msg) {
 		_ = m.Respond(append(must((&pb.Presence{Protocol: 99, Id: "x", Name: "future"}).MarshalVT()), 0xff)) // the run calls again
 	}))
+	pass(t, c.config(5, 1, 1)) // the good one has now had the time to try the algorithm
 	config := c.config(5, 2, 1)
-	config.NATS.Wait = time.Second
+	config.NATS.Wait = 2 * time.Second
 	_, err := run.Run(t.Context(), config)
 	for _, says := range []string{
 		"found 1 of 2 hosts", `host "bare" is refused: this program does not have the algorithm "line"`,
@@ -126,7 +127,6 @@ func TestNATSUnfitHostsAreRefusedByName(t *testing.T) {
 	} {
 		assert.ErrorContains(t, err, says)
 	}
-	pass(t, c.config(5, 1, 1))
 
 	// A host, in its turn, gives its name to a run of another version.
 	c = newCluster(t, server.Options{}, "good")

@@ -17,6 +17,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/link"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/subject"
 	"github.com/amoebot-emu/amoebot/internal/run"
+	"github.com/amoebot-emu/amoebot/internal/trace"
 )
 
 // serve starts a host that may fail. Its error comes on the channel.
@@ -126,13 +127,21 @@ func TestNATSATimeOutBlamesTheAlgorithmOnlyIfAllWereThere(t *testing.T) {
 				fault(c)
 				expire()
 			})
+			config.World = must(config.Start())
+			file := new(buffer)
+			record := config.Record(file, "")
 			r, err := run.Run(lateContext{ctx}, config)
+			require.NoError(t, record.Close(r))
+			replay := must(trace.StartReplay(file, []*action.Program{endless}))
+			require.NoError(t, replay.Run(t.Context()))
+			assert.Equal(t, r.Violations, replay.Verdict().Violations)
 			if says == "" {
 				require.NoError(t, err)
 				assert.Equal(t, "limit", r.Violations[0].Check)
 				return
 			}
 			assert.ErrorContains(t, err, says)
+			assert.Contains(t, replay.Verdict().Warning, says)
 			assert.Empty(t, r.Violations)
 		})
 	}

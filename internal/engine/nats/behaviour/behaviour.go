@@ -14,7 +14,8 @@ import (
 )
 
 // budget is how long anyone waits for the probes, which take milliseconds unless the algorithm is slow or hangs.
-const budget = 2 * time.Second
+// It is a variable for tests.
+var budget = 2 * time.Second
 
 // Of returns a digest for each probe of p. The list ends early at one that takes too
 // long, or that does not repeat: those are faults for a run to report, and not a host's.

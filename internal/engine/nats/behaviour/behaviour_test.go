@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -16,6 +17,12 @@ import (
 	"github.com/amoebot-emu/amoebot/particle/general"
 	"github.com/amoebot-emu/amoebot/particle/line"
 )
+
+// A busy machine must not cut the probes short.
+func TestMain(m *testing.M) {
+	budget = time.Minute
+	m.Run()
+}
 
 func open(t *testing.T, a particle.Algorithm) *action.Program {
 	p, err := action.Open(a)
