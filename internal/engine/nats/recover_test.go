@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -37,6 +38,7 @@ func mortal(t *testing.T, p *action.Program, dies func() bool) nats.Launch {
 			act := p.Act
 			p.Act = func(f *action.Frame, at action.Offsets) {
 				if ctx.Err() == nil && dies() {
+					time.Sleep(20 * time.Millisecond) // logs that get out make it a recovery in mid-run
 					die()
 					<-ctx.Done()
 				}
@@ -86,7 +88,7 @@ func (s scenario) config(t *testing.T, engine string) run.Config {
 // recovered runs c on two hosts, which die twice, and replays its trace.
 func recovered(t *testing.T, a particle.Algorithm, c run.Config) (*run.Result, *trace.Verdict, []byte) {
 	p, file := must(action.Open(a)), new(buffer)
-	c.NATS = nats.Options{Hosts: 2, Recover: true, Launch: mortal(t, p, every(40, 2))}
+	c.NATS = nats.Options{Hosts: 2, Recover: true, Launch: mortal(t, p, every(200, 2))}
 	record := c.Record(file, "")
 	r, err := run.Run(t.Context(), c)
 	require.NoError(t, err)
