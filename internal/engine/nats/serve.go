@@ -140,8 +140,10 @@ func (s *service) called(m *natsgo.Msg) {
 		s.Meter.Malformed.Add(1)
 		return
 	}
-	_, err := s.program(&call)
-	s.answer(m, err)
+	// A run that recovers from this host's farewell calls at once, and must not find it.
+	if _, err := s.program(&call); s.ctx.Err() == nil {
+		s.answer(m, err)
+	}
 }
 
 func (s *service) invited(m *natsgo.Msg) {
