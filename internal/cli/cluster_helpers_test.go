@@ -16,6 +16,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -196,12 +197,20 @@ func (r tracedRun) lasts(d time.Duration) {
 	require.True(r.t, r.running(), "%s", &r.stderr)
 }
 
-// freeAddress returns a loopback address that has just been opened and closed.
+var portsTried atomic.Int64
+
+// freeAddress returns a loopback address that has just been opened and closed. Its port
+// lies below those that the system hands out, so no connection takes it meanwhile.
 func freeAddress(t *testing.T) string {
-	l, err := net.Listen("tcp", anyPort)
-	require.NoError(t, err)
-	defer l.Close()
-	return l.Addr().String()
+	for range 100 {
+		port := 20_000 + (int64(os.Getpid())*100+portsTried.Add(1))%10_000
+		if l, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
+			defer l.Close()
+			return l.Addr().String()
+		}
+	}
+	t.Fatal("no port is free")
+	return ""
 }
 
 // cable leads to a server. Once cut, its connections carry nothing ever again, and
