@@ -150,6 +150,9 @@ func TestIntegrationContainersThroughFaults(t *testing.T) {
 	p.do(t, "./compose.sh", "up", "-d", "host1", "host2", "host3")
 	host, broker := p.container(t, "host2"), p.container(t, "broker1")
 
+	t.Run("a search shared on read-only brokers", func(t *testing.T) {
+		assert.True(t, p.amoebot(t, "stress", "line", "--runs", "100", "--hosts", "3", "--json").result(t, 0).OK)
+	})
 	t.Run("a broker killed", func(t *testing.T) {
 		c := p.begin(t, "broker.trace", "30s")
 		p.do(t, "docker", "kill", broker)

@@ -43,6 +43,7 @@ func Accept(programs []*action.Program, kinds ...Hosted) queue.Accept {
 		if kind < 0 {
 			return nil, fmt.Errorf("this program takes no part in %q", t.Kind)
 		}
+		context.AfterFunc(ctx, parallel.CollectRarely())
 		g := guest{warn: warn}
 		for _, trial := range slices.Backward(t.Programs) { // to end on the search's own
 			g.signature = new(pb.Algorithm)
@@ -134,7 +135,6 @@ const slowCall = 10 * time.Second
 
 // do gives each batch a Watch of its own. One that had seen later cases would keep quiet about these.
 func (w *worker[J, R]) do(ctx context.Context, jobs []J, inTime func() bool) (outcomes []outcome[R]) {
-	defer parallel.CollectRarely()()
 	began := time.Now()
 	watch := guard.NewWatch(func(warning string) {
 		if time.Since(began) >= slowCall { // the result may never come

@@ -6,7 +6,8 @@ import (
 )
 
 // Accept reads a search's terms on a host. It returns a function for each batch that can
-// be done at once, or why this host must not take part. warn reaches the search's user.
+// be done at once, or why this host must not take part. ctx lasts as long as the
+// search, and warn reaches its user.
 type Accept func(ctx context.Context, terms []byte, warn func(string)) ([]Do, error)
 
 // Do turns a batch's cases into results. Make one with Each.
