@@ -68,7 +68,9 @@ type Packet struct {
 	// With farewell: the reason would end the run on other hosts too.
 	Fatal bool `protobuf:"varint,22,opt,name=fatal,proto3" json:"fatal,omitempty"`
 	// With heartbeat: process 0 has asked who is still there, and the sender has heard that.
-	RollCall      bool `protobuf:"varint,23,opt,name=roll_call,json=rollCall,proto3" json:"roll_call,omitempty"`
+	RollCall bool `protobuf:"varint,23,opt,name=roll_call,json=rollCall,proto3" json:"roll_call,omitempty"`
+	// In place of all but from, seq and key: length-delimited Packets that lack those three.
+	Bundle        []byte `protobuf:"bytes,24,opt,name=bundle,proto3" json:"bundle,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -262,6 +264,13 @@ func (x *Packet) GetRollCall() bool {
 		return x.RollCall
 	}
 	return false
+}
+
+func (x *Packet) GetBundle() []byte {
+	if x != nil {
+		return x.Bundle
+	}
+	return nil
 }
 
 // Turn is a particle's next step in a run that is steered.
@@ -460,7 +469,7 @@ var File_link_proto protoreflect.FileDescriptor
 const file_link_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"link.proto\x12\aamoebot\x1a\vevent.proto\"\xd9\x04\n" +
+	"link.proto\x12\aamoebot\x1a\vevent.proto\"\xf1\x04\n" +
 	"\x06Packet\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\x10\n" +
 	"\x03seq\x18\x02 \x01(\x04R\x03seq\x12\x10\n" +
@@ -487,7 +496,8 @@ const file_link_proto_rawDesc = "" +
 	"\x06answer\x18\x14 \x01(\bR\x06answer\x12\x18\n" +
 	"\aunheard\x18\x15 \x03(\rR\aunheard\x12\x14\n" +
 	"\x05fatal\x18\x16 \x01(\bR\x05fatal\x12\x1b\n" +
-	"\troll_call\x18\x17 \x01(\bR\brollCall\"X\n" +
+	"\troll_call\x18\x17 \x01(\bR\brollCall\x12\x16\n" +
+	"\x06bundle\x18\x18 \x01(\fR\x06bundle\"X\n" +
 	"\x04Turn\x12\x14\n" +
 	"\x05coins\x18\x01 \x01(\x04R\x05coins\x12\x14\n" +
 	"\x05draws\x18\x03 \x03(\x04R\x05draws\x12$\n" +

@@ -85,7 +85,11 @@ func (o *outbox) publish(dealtWith int) {
 			o.packet.Position = p.events
 		}
 		p.sent[l.host]++
-		p.link.Send(l.host, o.bytes[start:l.subjectEnd], &o.packet)
+		if subject := o.bytes[start:l.subjectEnd]; l.host == 0 || p.self == 0 {
+			p.link.Gather(l.host, subject, &o.packet)
+		} else { // a bond message is always a NATS message of its own
+			p.link.Send(l.host, subject, &o.packet)
+		}
 		start = l.end
 	}
 	o.entries, o.count, o.bytes, o.letters = o.entries[:0], 0, o.bytes[:0], o.letters[:0]

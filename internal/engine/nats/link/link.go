@@ -64,6 +64,7 @@ type Link struct {
 	blank    []byte          // room for packets
 	subjects strings.Builder // and for their subjects
 	senders  []resend.Sender[parcel]
+	bundles  []bundle // by receiver; nil if each packet goes by itself
 
 	in        sync.Mutex
 	receivers []resend.Receiver[[]byte]
@@ -88,6 +89,7 @@ func New(conn *Conn, c Config) *Link {
 		senders: make([]resend.Sender[parcel], c.Processes), receivers: make([]resend.Receiver[[]byte], c.Processes),
 		peers: make([]peer, c.Processes),
 	}
+	l.startBundles()
 	const envelope = 64
 	l.Part = int(min(max(conn.MaxPayload()-envelope, envelope), 64<<10))
 	least, ticksToLoss := 5*time.Millisecond, time.Duration(8)
@@ -171,6 +173,14 @@ func (l *Link) Backlog() (n int) {
 // neither argument.
 func (l *Link) Send(to int, subject []byte, p *pb.Packet) {
 	l.out.Lock()
+	l.seal(to)
+	l.enqueue(to, subject, p)
+	l.out.Unlock()
+	l.wake()
+}
+
+// enqueue numbers and encodes p. The caller holds out.
+func (l *Link) enqueue(to int, subject []byte, p *pb.Packet) {
 	s := &l.senders[to]
 	p.From, p.Seq, p.Key = uint32(l.Self), s.Next(), l.Key+uint32(to)
 	size := p.SizeVT()
@@ -181,8 +191,6 @@ func (l *Link) Send(to int, subject []byte, p *pb.Packet) {
 	l.blank = l.blank[size:]
 	_, _ = p.MarshalToSizedBufferVT(b) // it fails for no value
 	s.Add(parcel{l.keep(subject), b}, len(subject)+size)
-	l.out.Unlock()
-	l.wake()
 }
 
 // keep returns subject as a string. One allocation serves many.
@@ -239,6 +247,7 @@ func (l *Link) write() {
 		now := time.Since(l.began)
 		l.out.Lock()
 		for to := range l.senders {
+			l.seal(to)
 			due = l.senders[to].Due(due, now)
 		}
 		l.out.Unlock()

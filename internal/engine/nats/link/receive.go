@@ -50,7 +50,7 @@ func (l *Link) receive(m *nats.Msg) {
 	}
 	for i, data := range l.ordered {
 		if i == 0 || l.decode(data) {
-			l.Deliver(p)
+			l.unpack(p)
 		}
 	}
 }
