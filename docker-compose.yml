@@ -1,5 +1,5 @@
 # Three clustered brokers, three hosts and a coordinator. deploy/demo.sh runs it
-# all; docs/clusters.md shows the steps. Set AMOEBOT_TOKEN to a secret, without
+# all; the manual shows the steps. Set AMOEBOT_TOKEN to a secret, without
 # which the brokers refuse to start.
 
 x-amoebot: &amoebot

@@ -7,7 +7,7 @@ import (
 )
 
 // Read reads a shape and validates it. The file may be a table (CSV, TSV), JSON,
-// HexJSON, an AmoebotSim 2.0 save or a drawing; docs/shapes.md describes each. name
+// HexJSON, an AmoebotSim 2.0 save or a drawing; the manual describes each. name
 // stands in messages, and its extension may mark the file as JSON; otherwise
 // the content decides. Particles are numbered in the order of the file.
 // Roles are ignored and objects are an error: ReadScene reads both.
@@ -25,7 +25,7 @@ func ReadScene(r io.Reader, name string) (Scene, error) {
 }
 
 // ReadGraph reads an edge list, DOT, GraphML, node-link JSON or Matrix Market, and
-// validates the graph; docs/shapes.md describes each. Particles are numbered from 0
+// validates the graph; the manual describes each. Particles are numbered from 0
 // in the order of their numbers in the file or, if they have names, as they appear.
 // Ports that the file leaves out are drawn from the seed. name stands in messages.
 func ReadGraph(r io.Reader, name string, seed uint64) (Graph, error) {

@@ -34,7 +34,7 @@ func layerOf(pkg string) (layer int) {
 
 func allowed(pkg, imported string) bool {
 	name, ours := strings.CutPrefix(imported, module+"/")
-	isAlgorithm := strings.HasPrefix(pkg, "particle/") && pkg != "particle/particletest" || pkg == "docs/tutorial"
+	isAlgorithm := strings.HasPrefix(pkg, "particle/") && pkg != "particle/particletest" || pkg == "docs/guides/tutorial"
 	switch {
 	case layerOf(pkg) < 0:
 		return false

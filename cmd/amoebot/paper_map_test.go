@@ -22,7 +22,7 @@ func TestPaperMapNamesWhatExists(t *testing.T) {
 		}
 		return err
 	}))
-	page, err := fs.ReadFile(root, "docs/paper-map.md")
+	page, err := fs.ReadFile(root, "docs/reference/paper-map.md")
 	require.NoError(t, err)
 	names := regexp.MustCompile("`(Test\\w+|\\w+/[\\w/.]+)`").FindAllStringSubmatch(string(page), -1)
 	require.NotEmpty(t, names)

@@ -9,7 +9,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/engine"
 )
 
-// Result is how a run went. Its JSON keys are a promise; docs/cli.md lists them.
+// Result is how a run went. Its JSON keys are a promise; the manual lists them.
 type Result struct {
 	Algorithm   string               `json:"algorithm"`
 	Engine      string               `json:"engine"`

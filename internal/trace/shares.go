@@ -8,7 +8,7 @@ import (
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
-// shares follows the shares of docs/bond-protocol.md, to check that an action
+// shares follows the shares of the bond protocol, to check that an action
 // comes after the messages that allowed it. A share on its way still counts for
 // its sender, so each count is an upper bound. A nil shares checks nothing.
 type shares struct {

@@ -1,5 +1,5 @@
 // Package trace stores a run as a file, reads it back and replays it.
-// docs/traces.md describes the format.
+// The manual describes the format.
 package trace
 
 import (

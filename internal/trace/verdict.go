@@ -9,7 +9,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
 )
 
-// Verdict is what a replay has found. Its JSON keys are a promise; docs/traces.md lists them.
+// Verdict is what a replay has found. Its JSON keys are a promise; the manual lists them.
 type Verdict struct {
 	Algorithm  string               `json:"algorithm"`
 	Engine     string               `json:"engine"`

@@ -6,7 +6,7 @@
 // It departs from the plain complaint rules in two points, without which a follower
 // can wait for ever at an expanded root's head: such a root complains too, and only
 // a child at its tail keeps it from contracting. It departs from the paper in that
-// the object is finite. docs/field-algorithms.md has the details.
+// the object is finite. The manual has the details.
 package coating
 
 import "github.com/amoebot-emu/amoebot/particle"

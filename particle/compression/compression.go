@@ -5,7 +5,7 @@
 //
 // It departs from the paper in one point. There a particle notes as it expands
 // whether a neighbour is expanded; here it asks as it contracts, which needs no
-// look after a movement. docs/field-algorithms.md has the details.
+// look after a movement. The manual has the details.
 package compression
 
 import (

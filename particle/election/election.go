@@ -11,7 +11,7 @@
 //     no token is orphaned and the passive and active cleaning tokens are not needed.
 //  3. A candidate that awaits a confirmation leaves a starting token waiting.
 //
-// docs/algorithms.md gives the reasons. [WHP] builds Algorithm 2 on the same rules.
+// The manual gives the reasons. [WHP] builds Algorithm 2 on the same rules.
 package election
 
 import (

@@ -5,7 +5,7 @@ import "github.com/amoebot-emu/amoebot/particle"
 // WHP is Algorithm 2 (section 3.6) as an asynchronous constant-memory protocol:
 // two segment comparisons a phase, and a competition of random bits in place of
 // the coin. It is named after the paper's bound for synchronised subphases, which
-// is not proved for this protocol. docs/election-whp.md has the design.
+// is not proved for this protocol. The manual has the design.
 var WHP = particle.Define(whpRules())
 
 // whpMemory adds to each agent of [Algorithm] its part in the competitions.

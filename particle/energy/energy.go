@@ -5,7 +5,7 @@
 //
 // It departs from the paper in that energy comes in whole units, all actions have
 // the same demand and do nothing but spend it, a parent draws the child to feed,
-// and the forest is not repaired after a crash. docs/field-algorithms.md has the details.
+// and the forest is not repaired after a crash. The manual has the details.
 package energy
 
 import (

@@ -6,7 +6,7 @@
 //
 // It departs from the pseudo-code in one point, as the paper's proofs do: only a
 // child attached to the tail blocks a contraction or takes a handover, and it
-// must be contracted. docs/algorithms.md has the details.
+// must be contracted. The manual has the details.
 package forest
 
 import "github.com/amoebot-emu/amoebot/particle"

@@ -1,7 +1,7 @@
 // Package stabilising is a self-stabilising leader election in constant memory, which
 // section 5 of Daymude et al., "Leader Election and Shape Formation with
 // Self-Organizing Programmable Matter", asks for and does not give. It is checked,
-// and not proved; docs/stabilising.md says how far.
+// and not proved; the manual says how far.
 //
 // All state is on the edges of the boundary cycles. Whatever it is, the agents'
 // charges add up to 1 round the outer cycle and to 4 round an inner one, so no fault

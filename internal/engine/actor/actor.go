@@ -1,6 +1,6 @@
 // Package actor is one particle as a state machine: messages in, messages and
 // log entries out, with no I/O, clock or goroutine. It makes the algorithm's
-// actions atomic by the protocol of docs/bond-protocol.md.
+// actions atomic by the bond protocol, which the manual describes.
 package actor
 
 import (

@@ -1,7 +1,7 @@
 package actor_test
 
 // These tests try every order of deliveries, steps and activations, as the last
-// section of docs/bond-protocol.md describes. The files named exhaustive_* hold:
+// section of the manual's bond protocol describes. The files named exhaustive_* hold:
 //
 //	trial     one case, and the falls of its coins
 //	model     the outcomes that the model allows

@@ -25,7 +25,7 @@ func (l Limit) halts() bool { return l != "" && l != Coins }
 const Livelock = "livelock"
 
 // Result is what a search has covered and found. Its JSON keys are a promise;
-// docs/finding-bugs.md lists them.
+// the manual lists them.
 type Result struct {
 	Algorithm   string         `json:"algorithm"`
 	GivenLeader bool           `json:"given_leader"`

@@ -64,7 +64,7 @@ type Config struct {
 	engine func(context.Context, run.Config) (*run.Result, error)
 }
 
-// Result is how the runs went. Its JSON keys are a promise; docs/finding-bugs.md lists them.
+// Result is how the runs went. Its JSON keys are a promise; the manual lists them.
 type Result struct {
 	Algorithm string         `json:"algorithm"`
 	Engine    string         `json:"engine"`

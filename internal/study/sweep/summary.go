@@ -9,7 +9,7 @@ import (
 	"github.com/amoebot-emu/amoebot/internal/study/stats"
 )
 
-// Summary is the figures of a table. docs/measuring.md lists its JSON keys.
+// Summary is the figures of a table. The manual lists its JSON keys.
 type Summary struct {
 	Algorithm string        `json:"algorithm"`
 	Engine    string        `json:"engine"`

@@ -11,7 +11,7 @@ import (
 // Types are the values of Entry.Type.
 var Types = []string{"action", "move", "message", "fault", "failure", "violation"}
 
-// Entry is one event in words. Its JSON keys are a promise; docs/traces.md lists them.
+// Entry is one event in words. Its JSON keys are a promise; the manual lists them.
 // A movement is two entries of one event: its action, then its move.
 type Entry struct {
 	Type  string `json:"type"`

@@ -1,5 +1,5 @@
 // Package files reads and writes the files of shapes and graphs, which
-// docs/shapes.md describes. It knows formats, and leaves it to topology to say
+// the manual describes. It knows formats, and leaves it to topology to say
 // what a valid system is. As topology imports it, it has plain types of its own.
 package files
 
