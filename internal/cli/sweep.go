@@ -60,7 +60,7 @@ func sweepCommand(c *cli) *cobra.Command {
 	flags.DurationVar(&s.config.Timeout, "timeout", 0, "fail a run that takes longer (default no limit)")
 	flags.Uint64Var(&s.config.MaxActions, "max-actions", 0, "fail a run that takes more actions (default no limit)")
 	flags.IntVar(&s.plan.Workers, "workers", 0, "how many runs go at once (default one on each core)")
-	flags.StringVar(&s.csv, "csv", "", "write a row for each run to `FILE`; - is standard output, in place of the summary")
+	flags.StringVar(&s.csv, "csv", "", "write a row for each run to `FILE`; - is standard output, and then the summary goes to standard error")
 	flags.StringVar(&s.plot, "plot", "", "draw the summary in `FILE`.svg, .pdf or .png")
 	flags.StringVar(&s.y, "y", "", "the `COLUMN` to summarise (default an endless algorithm's first metric, work if particles move, else rounds)")
 	flags.StringVar(&s.x, "x", "", "the `COLUMN` or parameter to plot against (default a parameter if only that varies, boundary_max for an election's rounds, else n)")

@@ -50,7 +50,7 @@ func traceCommand(c *cli) *cobra.Command {
 	flags.BoolVar(&t.stats, "stats", false, "print counts by kind, latency percentiles and the busiest bonds")
 	flags.StringVar(&t.why, "why", "", "print the chain of causes of an `EVENT`: its number, PARTICLE:STATE, or violation")
 	flags.BoolVar(&t.all, "all", false, "with --why, print everything that the event depends on")
-	flags.BoolVar(&t.fields, "fields", false, "list a slot's fields even where its tokens are named")
+	flags.BoolVar(&t.fields, "fields", false, "list fields even where tokens or an operation's words stand for them")
 	flags.BoolVar(&t.json, "json", false, "print JSON, one object a line")
 	flags.StringVar(&t.chrome, "chrome", "", "write Chrome trace events for Perfetto to `FILE`; - is standard output")
 	flags.StringVar(&t.run, "run", "", "with --nats, follow only the run with this `ID`")

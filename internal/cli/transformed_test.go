@@ -52,3 +52,12 @@ func TestOperationsOwnUpToTheirLimits(t *testing.T) {
 	assert.Contains(t, o.stdout, "only halfway through its action")
 	assert.Contains(t, o.stderr, "reads a new port after a write")
 }
+
+func TestTraceKeepsAnActionsProgressForFields(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "run.trace")
+	invokeLine(t, "run erosion --shape line -n 1 --engine model --seed 1 --atomicity operations --trace", file)
+	plain := invokeLine(t, "trace", file).stdout
+	assert.Contains(t, plain, "reads port")
+	assert.NotContains(t, plain, "action.Read")
+	assert.Contains(t, invokeLine(t, "trace", file, "--fields").stdout, "action.Read")
+}

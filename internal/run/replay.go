@@ -94,7 +94,7 @@ func (r *recording) turnOf(a *pb.Action) (engine.Turn, bool) {
 	if r.reader.Header.Relaxed {
 		cause = "the trace is of a relaxed run, whose actions may be on stale copies"
 	}
-	o.Fail("as-recorded", []int{i}, "%s: action %d is not taken as recorded: particle %d did [%s], and now %s",
+	o.Fail("as-recorded", []int{i}, "%s: action %d is not taken as recorded: particle %d did [%s], and now %s. Only check or stress can tell whether a change has mended a bug",
 		cause, o.Actions+1, i, r.reader.Program.DescribeAction(a), now)
 	return engine.Turn{}, false
 }

@@ -97,7 +97,8 @@ func TestReplayNamesTheActionThatHasChanged(t *testing.T) {
 		r := do(t, c)
 		assert.Empty(t, warning)
 		assert.Equal(t, []observer.Violation{{Check: "as-recorded", Particles: []int32{0}, Message: action.Changed + ": action 5 is not taken as recorded: " +
-			"particle 0 did [memory {Steps=3}, own slot 0 {value=3}], and now does [memory {Steps=4}, own slot 0 {value=4}, halts]"}}, r.Violations)
+			"particle 0 did [memory {Steps=3}, own slot 0 {value=3}], and now does [memory {Steps=4}, own slot 0 {value=4}, halts]. " +
+			"Only check or stress can tell whether a change has mended a bug"}}, r.Violations)
 	}
 }
 

@@ -88,7 +88,11 @@ func (t *turn) begin() {
 func (t *turn) sendForward(k token) {
 	if t.out.Forward.push(k) {
 		t.Waiting = true
-		t.p.Note("agent %d sends a %v token", t.id, k.Kind)
+		if k.Kind == angle {
+			t.p.Note("agent %d sends an angle token", t.id)
+		} else {
+			t.p.Note("agent %d sends a %v token", t.id, k.Kind)
+		}
 	}
 }
 

@@ -52,11 +52,11 @@ func (p *Program) split() error {
 	o := &operations{atomic: atomic}
 	fixed, _ := LayoutOf(reflect.TypeFor[progress]()) // it is of constant size
 	p.Memory.Fields = slices.Clone(p.Memory.Fields)
-	o.progressAt = p.Memory.extend(fixed, "action.")
-	o.beganAt = p.Memory.extend(atomic.Memory, "action.began.")
+	o.progressAt = p.Memory.extend(fixed, InProgress)
+	o.beganAt = p.Memory.extend(atomic.Memory, InProgress+"began.")
 	for port := range o.readAt {
 		for side, name := range []string{"mine", "theirs"} {
-			o.readAt[port][side] = p.Memory.extend(p.Slot, fmt.Sprintf("action.port[%d].%s.", port, name))
+			o.readAt[port][side] = p.Memory.extend(p.Slot, fmt.Sprintf("%sport[%d].%s.", InProgress, port, name))
 		}
 	}
 	p.operations, p.Act, p.Moved = o, o.act, o.moved
@@ -97,6 +97,9 @@ func (o *operations) atEveryStep(c Check) func(System, Offsets, int) (string, []
 }
 
 func (o *operations) busy(memory []byte) bool { return memory[o.progressAt] != 0 }
+
+// InProgress starts the names of the fields that hold an action between two of its operations.
+const InProgress = "action."
 
 // Operations reports whether each action of p is one operation of the algorithm's.
 func (p *Program) Operations() bool { return p.inOperations || p.operations != nil }

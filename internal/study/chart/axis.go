@@ -46,10 +46,13 @@ func label(v float64) string {
 // logTicks labels 1, 2 and 5 in each decade, or only 1 if there are many. The
 // library's label only decades, which leaves a short axis bare.
 func logTicks(low, high float64) (ticks []plot.Tick) {
+	if high/low < 5 { // so short that it is nearly linear
+		return linearTicks(low, high)
+	}
 	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power++ {
 		for digit := 1.0; digit < 10; digit++ {
 			t := plot.Tick{Value: digit * math.Pow(10, power)}
-			if digit == 1 || high/low < 2000 && (digit == 2 || digit == 5) || high/low < 5 {
+			if digit == 1 || high/low < 2000 && (digit == 2 || digit == 5) {
 				t.Label = label(t.Value)
 			}
 			if low <= t.Value && t.Value <= high {

@@ -63,5 +63,6 @@ func TestShortAxesHaveLabels(t *testing.T) {
 		return all
 	}
 	assert.Equal(t, []string{"20", "50", "100"}, labels(logTicks(15, 130)))
+	assert.Equal(t, []string{"60", "80", "100", "120", "140", "160"}, labels(logTicks(49, 170)))
 	assert.Equal(t, []string{"0", "0.2", "0.4", "0.6", "0.8", "1"}, labels(linearTicks(0, 1.04)))
 }

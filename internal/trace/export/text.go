@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/trace"
 	"github.com/amoebot-emu/amoebot/internal/trace/query"
 	pb "github.com/amoebot-emu/amoebot/proto"
@@ -20,7 +21,7 @@ type text struct {
 }
 
 // Text returns the format for people, with one line an entry. timed adds a
-// column of times, and fields lists a slot's fields even where it names the tokens.
+// column of times, and fields lists fields even where tokens or an operation's words stand for them.
 func Text(w io.Writer, timed, fields bool) Format { return text{newBuffer(w), timed, fields} }
 
 // Printable keeps the names in a file or a message from breaking a line or steering a terminal.
@@ -122,7 +123,11 @@ func (t text) describeWrites(p *phrases, e *query.Entry) {
 	for _, w := range e.Writes {
 		var fields phrases
 		for _, c := range w.Fields {
-			fields.add(true, "%s: %v → %v", c.Field, c.Old, c.New)
+			told := e.Action != nil && len(e.Notes) > 0 && w.Port == nil && strings.HasPrefix(c.Field, action.InProgress)
+			fields.add(t.fields || !told, "%s: %v → %v", c.Field, c.Old, c.New)
+		}
+		if len(fields) == 0 {
+			continue
 		}
 		place := "memory"
 		if w.Port != nil {

@@ -16,7 +16,7 @@ func parseJSON(text string, c *collector) error {
 }
 
 func (r *jsonReader) document(c *collector) error {
-	errNoList := errors.New(`expected a list of particles, or an object with one under "particles"`)
+	errNoList := errors.New(`expected a list of particles, or an object with one under "particles" (pandas writes a list with orient="records")`)
 	r.mark()
 	switch token, _ := r.Token(); token {
 	case json.Delim('['):
