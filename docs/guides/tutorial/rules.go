@@ -32,7 +32,7 @@ func act(p self) {
 	}
 }
 
-// paint colours p. Round it, the other two colours alternate from port on.
+// paint colours p. Its neighbours get the other two colours in turn, starting at port.
 func paint(p self, own colour, port particle.Port, beyond colour) {
 	p.Note("takes %v", own)
 	*p.Memory() = own
