@@ -97,6 +97,20 @@ func TestClusterReplacesAChildWhileItIsWatched(t *testing.T) {
 	assert.Equal(t, statusOK, invoke(t, "", "view", r.trace, "--out", filepath.Join(t.TempDir(), "run.html")).status)
 }
 
+func TestClusterReplacesAChildAfterTheProgramIsRebuilt(t *testing.T) {
+	t.Parallel()
+	program := filepath.Join(t.TempDir(), "amoebot")
+	require.NoError(t, os.Link(binary(t), program))
+	r := spawn(t, nil, program, "run", "--processes", "1", "--recover", "--metrics", anyPort, "-n", "100", "--adversary", "delay:mean=20ms")
+	r.until("actions", func() bool { return r.metric("actions_total") > 0 })
+	require.NoError(t, os.Remove(program))
+	require.NoError(t, os.WriteFile(program, []byte("another build"), 0o600))
+	for pid := range childrenOf(t, r) {
+		require.NoError(t, syscall.Kill(pid, syscall.SIGKILL))
+	}
+	r.says("msg=recovered")
+}
+
 func TestClusterWithNoHostLeftWaitsAndGivesUp(t *testing.T) {
 	t.Parallel()
 	url := startBroker(t).url()

@@ -18,7 +18,7 @@ const groupVariable = "AMOEBOT_HOST_GROUP"
 // launcher returns what starts a copy of this program as one of count hosts.
 func (c *cli) launcher(count int) nats.Launch {
 	return func(access link.Access, group, name string, ended func(string)) (func(), error) {
-		program, err := os.Executable()
+		program, err := runningProgram()
 		if err != nil {
 			return nil, err
 		}
@@ -49,6 +49,18 @@ func (c *cli) launcher(count int) nats.Launch {
 			running.Wait()
 		}, nil
 	}
+}
+
+// runningProgram returns a path to this very build. By the time of a recovery, a newer one
+// may have taken its name. Only Linux keeps another, under which a process is listed as "exe".
+func runningProgram() (string, error) {
+	const kept = "/proc/self/exe"
+	path, err := os.Executable()
+	named, _ := os.Stat(path) // one that is gone is not the same
+	if running, missing := os.Stat(kept); missing == nil && !os.SameFile(running, named) {
+		return kept, nil
+	}
+	return path, err
 }
 
 // childEnvironment carries the secrets, since anyone can read a process's arguments.
