@@ -3,7 +3,9 @@ package queue
 import (
 	"context"
 	"fmt"
+	"io"
 	"log/slog"
+	"net"
 	"slices"
 	"strings"
 	"sync"
@@ -53,13 +55,34 @@ func (l *lab) restartBroker() {
 	l.startBroker(strings.TrimPrefix(l.url, "nats://"))
 }
 
-func (l *lab) connect() (*link.Server, *link.Conn) {
+func (l *lab) connect() *link.Conn {
 	server, err := link.Open(link.Access{URL: l.url})
 	require.NoError(l.t, err)
 	conn, err := server.Connect("test")
 	require.NoError(l.t, err)
 	l.t.Cleanup(conn.Close)
-	return server, conn
+	return conn
+}
+
+// detour returns another way to the server, which lasts until it is cut.
+func (l *lab) detour() (url string, cut func()) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(l.t, err)
+	ctx, cut := context.WithCancel(l.t.Context())
+	context.AfterFunc(ctx, func() { listener.Close() })
+	carry := func(from, to net.Conn) {
+		context.AfterFunc(ctx, func() { from.Close() })
+		_, _ = io.Copy(to, from) // it ends with the cut
+	}
+	go func() {
+		for near, err := listener.Accept(); err == nil; near, err = listener.Accept() {
+			if far, err := net.Dial("tcp", strings.TrimPrefix(l.url, "nats://")); err == nil {
+				go carry(near, far)
+				go carry(far, near)
+			}
+		}
+	}()
+	return "nats://" + listener.Addr().String(), cut
 }
 
 // testHost has one worker. The result of case k is its text, once before has returned.
@@ -69,7 +92,14 @@ type testHost struct {
 }
 
 func (l *lab) host(name string, before func(ctx context.Context, h *testHost, k int)) *testHost {
-	server, conn := l.connect()
+	return l.hostVia(l.url, name, before)
+}
+
+// hostVia is host for one that opens the connections of its searches at url.
+func (l *lab) hostVia(url, name string, before func(ctx context.Context, h *testHost, k int)) *testHost {
+	server, err := link.Open(link.Access{URL: url})
+	require.NoError(l.t, err)
+	conn := l.connect()
 	h := &testHost{conn: conn}
 	h.Host = NewHost(name, server, quiet, func(_ context.Context, terms []byte, _ func(string)) ([]Do, error) {
 		if !slices.Equal(terms, l.terms) {
@@ -87,7 +117,7 @@ func (l *lab) host(name string, before func(ctx context.Context, h *testHost, k 
 			return texts
 		})}, nil
 	})
-	_, err := conn.Subscribe(subject.Call("all"), func(m *nats.Msg) { h.Hear(m) })
+	_, err = conn.Subscribe(subject.Call("all"), func(m *nats.Msg) { h.Hear(m) })
 	require.NoError(l.t, err)
 	l.t.Cleanup(h.Close)
 	return h
@@ -158,7 +188,7 @@ type holds struct{ streams, consumers, bytes int }
 
 func (l *lab) eventuallyHolds(want holds) {
 	l.t.Helper()
-	_, conn := l.connect()
+	conn := l.connect()
 	js, err := jetstream.New(conn.Conn)
 	require.NoError(l.t, err)
 	require.EventuallyWithT(l.t, func(t *assert.CollectT) {

@@ -62,19 +62,24 @@ func (h *Host) Hear(m *nats.Msg) bool {
 	case err != nil || !subject.Token(c.Search) || c.Beat < time.Millisecond || c.Beat > time.Minute:
 		return false
 	default:
-		if p, staying := h.follow(c); staying {
-			_ = m.Respond(marked(p)) // the search calls again
+		// An offer of work goes by the connection that would do the work. If that alone
+		// is cut off, the search must miss this host, or it would wait for it for ever.
+		if p, working, staying := h.follow(c); staying && working != nil {
+			_ = working.Publish(m.Reply, marked(p)) // the search calls again
+		} else if staying {
+			_ = m.Respond(marked(p)) // likewise
 		}
 	}
 	return true
 }
 
-func (h *Host) follow(c call) (p presence, staying bool) {
+// follow returns the answer to a call and, if that offers work, the search's connection.
+func (h *Host) follow(c call) (p presence, working *link.Conn, staying bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	g := h.guests[c.Search]
 	if h.ctx.Err() != nil || g == nil && (c.Over || c.Stream == "") {
-		return p, false
+		return p, nil, false
 	}
 	if g == nil {
 		g = newGuest(h, c)
@@ -93,5 +98,8 @@ func (h *Host) follow(c call) (p presence, staying bool) {
 			p.Load++
 		}
 	}
-	return p, !c.Over
+	if p.Workers > 0 && p.Refusal == "" { // then conn is set for good
+		working = g.conn
+	}
+	return p, working, !c.Over
 }

@@ -23,7 +23,7 @@ func TestCheapCasesGoInBatchesAndNothingStays(t *testing.T) {
 	l := newLab(t)
 	l.host("h1", nil)
 	l.host("h2", nil)
-	_, conn := l.connect()
+	conn := l.connect()
 	var tickets atomic.Int64
 	_, err := conn.Subscribe(ticketSubject("*"), func(*nats.Msg) { tickets.Add(1) })
 	require.NoError(t, err)
@@ -49,6 +49,22 @@ func TestASpareTakesOverFromAHostThatIsKilled(t *testing.T) {
 	l.completes(l.open(1), upTo(1000), nil)
 }
 
+// Such a host still hears the calls, on its other connection.
+func TestASpareTakesOverFromAHostThatCannotReachTheQueue(t *testing.T) {
+	l := newLab(t)
+	url, cut := l.detour()
+	l.hostVia(url, "h1", func(ctx context.Context, _ *testHost, _ int) {
+		cut()
+		<-ctx.Done()
+	})
+	joined, join := context.WithCancel(t.Context())
+	defer join()
+	l.host("h2", func(context.Context, *testHost, int) { <-joined.Done() })
+	q := l.open(2)
+	l.host("spare", func(context.Context, *testHost, int) { join() })
+	l.completes(q, upTo(50), nil)
+}
+
 func TestAHostMayJoinAfterTheLastHasStopped(t *testing.T) {
 	l := newLab(t)
 	l.host("h1", onceAt(500, func(_ context.Context, h *testHost) {
@@ -60,7 +76,7 @@ func TestAHostMayJoinAfterTheLastHasStopped(t *testing.T) {
 
 func TestALongCaseKeepsItsTicket(t *testing.T) {
 	l := newLab(t)
-	_, conn := l.connect()
+	conn := l.connect()
 	signs := make(chan *nats.Msg, 1000)
 	_, err := conn.ChanSubscribe("$JS.ACK.>", signs)
 	require.NoError(t, err)
@@ -256,7 +272,7 @@ func (h heard) Write(line []byte) (int, error) {
 func TestHostsThatAreRefusedAreNamed(t *testing.T) {
 	l := newLab(t)
 	l.host("other", nil)
-	_, old := l.connect()
+	old := l.connect()
 	_, err := old.Subscribe(subject.Call("all"), func(m *nats.Msg) {
 		var call pb.Call
 		if _ = call.UnmarshalVT(m.Data); call.Protocol > 0 { // as a host does that knows only runs
