@@ -122,6 +122,16 @@ func TestAHostWithAnotherBuildTakesNoPartInASearch(t *testing.T) {
 	assert.NotContains(t, other.stderr.String(), "search begins")
 }
 
+// The trials pass the new invariant, so they cannot tell the builds apart.
+func TestAHostThatLacksAnInvariantTakesNoPartInASearch(t *testing.T) {
+	t.Parallel()
+	f := newFarm(t, mistakesProgram(t), startBroker(t).url(), 1)
+	for _, line := range []string{"stress --runs 1", "sweep --runs 1", "check"} {
+		args := append(strings.Fields(line), "versioned", "-n", "1", "--nats", f.url, "--hosts", "1")
+		spawn(t, []string{"VERSION=3"}, f.program, args...).says(`refused a host" host=h1 .*lacks the invariant \\"new\\"`)
+	}
+}
+
 func TestSharedSearchesOutliveAHost(t *testing.T) {
 	t.Parallel()
 	f := newFarm(t, mistakesProgram(t), startBroker(t).url(), 2)

@@ -50,7 +50,7 @@ func Accept(programs []*action.Program, kinds ...Hosted) queue.Accept {
 			if err := g.signature.UnmarshalVT(trial.Signature); err != nil {
 				return nil, err
 			}
-			if err := g.match(ctx, matcher, programs, trial.Behaviour); err != nil {
+			if err := g.match(ctx, matcher, programs, trial); err != nil {
 				return nil, err
 			}
 			g.base = programs[slices.IndexFunc(programs, func(p *action.Program) bool { return p.Name == g.signature.Name })]
@@ -64,12 +64,16 @@ func Accept(programs []*action.Program, kinds ...Hosted) queue.Accept {
 }
 
 // match waits for the verdict on this host's build, which a slow algorithm or a busy machine delays.
-func (g guest) match(ctx context.Context, m *behaviour.Matcher, programs []*action.Program, digests []uint64) error {
-	if _, err := action.Find(programs, g.signature); err != nil {
+func (g guest) match(ctx context.Context, m *behaviour.Matcher, programs []*action.Program, t trial) error {
+	p, err := action.Find(programs, g.signature)
+	if err != nil {
+		return err
+	}
+	if err := matchClaims(p, t.Claims); err != nil {
 		return err
 	}
 	for {
-		_, err := m.Find(programs, g.signature, digests)
+		_, err := m.Find(programs, g.signature, t.Behaviour)
 		if err == nil || errors.Is(err, action.ErrOtherVersion) {
 			return err
 		}

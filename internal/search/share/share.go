@@ -42,10 +42,11 @@ type terms struct {
 	Build     string
 }
 
-// trial is a program, and how it behaves.
+// trial is a program, how it behaves, and what it claims.
 type trial struct {
 	Signature []byte
 	Behaviour []uint64
+	Claims    []string
 }
 
 // outcome is all that has come of a case.
@@ -75,7 +76,7 @@ func (k Kind[S, J, R]) Open(ctx context.Context, hosts Hosts, settings S, p *act
 		for _, variant := range append([]*action.Program{p}, variants...) {
 			signature, _ := variant.Signature().MarshalVT() // it fails for no value
 			if !slices.ContainsFunc(t.Programs, func(known trial) bool { return bytes.Equal(known.Signature, signature) }) {
-				t.Programs = append(t.Programs, trial{signature, behaviour.Of(ctx, variant)})
+				t.Programs = append(t.Programs, trial{signature, behaviour.Of(ctx, variant), claims(variant)})
 			}
 		}
 	}

@@ -96,6 +96,14 @@ func versioned(p self) {
 	}
 }
 
+// newInvariants are those that version 3 adds.
+func newInvariants() []particle.Invariant[uint8, uint8] {
+	if os.Getenv("VERSION") != "3" {
+		return nil
+	}
+	return []particle.Invariant[uint8, uint8]{{Name: "new", Check: func(system, int) *violation { return nil }}}
+}
+
 func walk(p self) {
 	if p.Expanded() {
 		p.Contract()
@@ -148,7 +156,7 @@ func main() {
 		{Name: "limit", Act: halt, Goals: goal("limit", func(system) *violation { return particle.Violated(nil, "wrong") })},
 		{Name: "inner-leader", Act: halt, Accepts: leaderInside, Goals: goal("g", func(system) *violation { return particle.Violated(nil, "wrong") })},
 		{Name: "walks", Act: walk, Accepts: alone},
-		{Name: "versioned", Act: versioned},
+		{Name: "versioned", Act: versioned, Invariants: newInvariants()},
 		{Name: "dawdles", Accepts: alone, Act: func(p self) {
 			if time.Sleep(5 * time.Millisecond); p.Coin() {
 				p.Halt()
