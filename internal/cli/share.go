@@ -60,5 +60,5 @@ func (c *cli) searchHost(s nats.Service, access link.Access) (*queue.Host, error
 	if err != nil {
 		return nil, err
 	}
-	return queue.NewHost(s.Name, server, s.Log, share.Accept(c.programs, stress.Shared, sweep.Shared, check.Shared)), nil
+	return queue.NewHost(s.Name, server, s.Log, share.Accept(s.Name, c.programs, stress.Shared, sweep.Shared, check.Shared)), nil
 }

@@ -5,6 +5,7 @@ package cli
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -129,6 +130,20 @@ func TestAHostThatLacksAnInvariantTakesNoPartInASearch(t *testing.T) {
 	for _, line := range []string{"stress --runs 1", "sweep --runs 1", "check"} {
 		args := append(strings.Fields(line), "versioned", "-n", "1", "--nats", f.url, "--hosts", "1")
 		spawn(t, []string{"VERSION=3"}, f.program, args...).says(`refused a host" host=h1 .*lacks the invariant \\"new\\"`)
+	}
+}
+
+func TestTheResultSaysThatAnotherBuildHasWorkedOnIt(t *testing.T) {
+	t.Parallel()
+	other := filepath.Join(t.TempDir(), "amoebot")
+	// A file that this process writes may be held open by any child that is starting.
+	require.NoError(t, exec.Command("sh", "-c", `cp "$0" "$1" && echo >> "$1"`, binary(t), other).Run())
+	f := newFarm(t, other, startBroker(t).url(), 1)
+	f.program = binary(t)
+	for _, line := range []string{"stress --runs 3", "sweep --runs 3", "check"} {
+		got := timeless(f.start(1, line+" erosion -n 2 --json"))
+		assert.Equal(t, statusOK, got.status, got.stderr)
+		assert.Contains(t, got.stdout, `"warnings":["another build of the program, such as that of host \"h1\", has done`, line)
 	}
 }
 

@@ -29,10 +29,12 @@ type guest struct {
 	base      *action.Program
 	signature *pb.Algorithm
 	warn      func(string)
+	// caveats go with each batch, so a result has them only if this host has had a part in it.
+	caveats []guard.Warning
 }
 
-// Accept returns a host's side of these kinds of search.
-func Accept(programs []*action.Program, kinds ...Hosted) queue.Accept {
+// Accept returns the side of the named host in these kinds of search.
+func Accept(name string, programs []*action.Program, kinds ...Hosted) queue.Accept {
 	matcher, build := new(behaviour.Matcher), thisBuild()
 	return func(ctx context.Context, data []byte, warn func(string)) ([]queue.Do, error) {
 		var t terms
@@ -55,9 +57,14 @@ func Accept(programs []*action.Program, kinds ...Hosted) queue.Accept {
 			}
 			g.base = programs[slices.IndexFunc(programs, func(p *action.Program) bool { return p.Name == g.signature.Name })]
 		}
+		const doubt = "it behaves alike in short trials, but a rare difference would change the result"
+		other := build.sum() != t.Build
+		if other && g.base != nil { // a search without a program has no Watch
+			g.caveats = []guard.Warning{{Cause: "build", Text: fmt.Sprintf("another build of the program, such as that of host %q, has done part of this search; %s", name, doubt)}}
+		}
 		workers, err := kinds[kind].workers(t, g)
-		if err == nil && build.sum() != t.Build {
-			warn("a host has another build of the program; it behaves alike in short trials, but a rare difference would change the result")
+		if err == nil && other {
+			warn("a host has another build of the program; " + doubt)
 		}
 		return workers, err
 	}
@@ -145,6 +152,9 @@ func (w *worker[J, R]) do(ctx context.Context, jobs []J, inTime func() bool) (ou
 			w.warn(warning)
 		}
 	})
+	for _, caveat := range w.caveats {
+		watch.Warn(caveat.Cause, caveat.Text)
+	}
 	patrol, stop := context.WithCancel(ctx)
 	defer stop()
 	go watch.Patrol(patrol, slowCall)
