@@ -112,6 +112,15 @@ func TestSharedSearchesNameTheSameMistakes(t *testing.T) {
 	assert.Contains(t, timeless(f.start(2, stress+"marks --engine nats")).stdout, `"story":`)
 }
 
+// The first search takes the host past the threshold, after which the algorithm repeats there.
+func TestAGlobalVariableIsNamedOnAHostThatHasRunBefore(t *testing.T) {
+	t.Parallel()
+	f := newFarm(t, mistakesProgram(t), startBroker(t).url(), 1)
+	for _, line := range []string{"stress --runs 20", "stress --runs 20", "check"} {
+		assert.Contains(t, timeless(f.start(1, line+" threshold -n 1")).stdout, "FAILED repeatable", line)
+	}
+}
+
 func TestAHostWithAnotherBuildTakesNoPartInASearch(t *testing.T) {
 	t.Parallel()
 	f := newFarm(t, mistakesProgram(t), startBroker(t).url(), 0)

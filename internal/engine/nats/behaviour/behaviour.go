@@ -19,6 +19,9 @@ var budget = 2 * time.Second
 
 // Of returns a digest for each probe of p. The list ends early at one that takes too
 // long, or that does not repeat: those are faults for a run to report, and not a host's.
+//
+// The probes' actions go into p's Memo, if it has one. They are the only ones of a shared search
+// that start from fresh global variables, since a host's have been through earlier searches.
 func Of(ctx context.Context, p *action.Program) (digests []uint64) {
 	ctx, cancel := context.WithTimeout(ctx, budget)
 	defer cancel()
@@ -26,8 +29,8 @@ func Of(ctx context.Context, p *action.Program) (digests []uint64) {
 	go func() {
 		defer close(found)
 		for _, probe := range probes {
-			digest := probe.digest(ctx, p)
-			if digest == impure || digest != probe.digest(ctx, p) || ctx.Err() != nil {
+			digest := probe.digest(ctx, p, p.Memo)
+			if digest == impure || digest != probe.digest(ctx, p, nil) || ctx.Err() != nil {
 				return
 			}
 			found <- digest
@@ -104,7 +107,7 @@ func judge(p *action.Program, digests []uint64) *verdict {
 
 func compare(p *action.Program, digests []uint64) error {
 	for i, want := range digests[:min(len(digests), len(probes))] {
-		if probes[i].digest(context.Background(), p) != want {
+		if probes[i].digest(context.Background(), p, nil) != want {
 			return fmt.Errorf("the algorithm %q of this program behaves otherwise on %v, so it is %w", p.Name, probes[i], action.ErrOtherVersion)
 		}
 	}

@@ -47,8 +47,10 @@ func countTo(last uint8) func(counter) {
 func TestEveryKindOfAlgorithmIsProbedAndMatchesItself(t *testing.T) {
 	for _, a := range []particle.Algorithm{line.Algorithm, coating.Algorithm, compression.Algorithm, general.Path, general.Ring} {
 		p := open(t, a)
-		digests := Of(t.Context(), p)
+		search := p.Repeating()
+		digests := Of(t.Context(), search)
 		require.Len(t, digests, len(probes), p.Name)
+		assert.Nil(t, search.Memo.Again(), p.Name)
 		assert.NotZero(t, slices.Max(digests), "%s refuses every probe", p.Name)
 		_, err := new(Matcher).Find([]*action.Program{p}, p.Signature(), digests)
 		assert.NoError(t, err)
@@ -65,6 +67,20 @@ func TestOtherRulesOnTheSameLayoutDoNotMatch(t *testing.T) {
 	}
 	assert.ErrorIs(t, find(101), action.ErrOtherVersion)
 	assert.NoError(t, find(100))
+}
+
+func TestAGlobalVariableThatSettlesDuringTheProbesIsInTheMemo(t *testing.T) {
+	for _, threshold := range []int{1, 2, 5, 100} {
+		calls := 0
+		p := build(t, func(p counter) {
+			if calls++; calls > threshold {
+				*p.Memory() = 1
+			}
+			p.Halt()
+		}).Repeating()
+		Of(t.Context(), p)
+		assert.Equal(t, action.Repeatable, p.Memo.Again().GetCheck(), threshold)
+	}
 }
 
 func TestAFaultOfTheAlgorithmIsNotBlamedOnAHost(t *testing.T) {

@@ -88,10 +88,10 @@ func wallUnder(shape topology.Shape) (objects []topology.Node) {
 }
 
 // digest covers the start, every action, the verdict and the metrics. It leaves
-// out all text, which may quote the paths of one machine.
-func (b probe) digest(ctx context.Context, p *action.Program) uint64 {
+// out all text, which may quote the paths of one machine. memo may be nil.
+func (b probe) digest(ctx context.Context, p *action.Program, memo *action.Memo) uint64 {
 	// The user has not asked for this run, and should get no warning from it.
-	w, err := b.start(p.With(func(p *action.Program) { p.Watch, p.Memo = nil, nil }))
+	w, err := b.start(p.With(func(p *action.Program) { p.Watch, p.Memo = nil, memo }))
 	if err != nil {
 		return refused
 	}
@@ -108,7 +108,10 @@ func (b probe) digest(ctx context.Context, p *action.Program) uint64 {
 	if sequential.Run(ctx, job).AtRest {
 		o.Finish()
 	}
-	if w.Unrepeatable() != nil {
+	if v := w.Unrepeatable(); v != nil {
+		if memo != nil {
+			memo.Note(v)
+		}
 		return impure
 	}
 	fmt.Fprint(h, o.UnmetGoal().GetCheck())
