@@ -10,7 +10,7 @@ import (
 
 func TestIntegrationQuickPaper(t *testing.T) {
 	assert.Equal(t, map[string]string{
-		"path": "agrees", "ring": "agrees", "election": "agrees", "doubling": "agrees", "subphase-1": "disagrees", "leader": "disagrees",
+		"path": "agrees", "ring": "agrees", "stabilising": "agrees", "election": "agrees", "doubling": "agrees", "subphase-1": "disagrees", "leader": "disagrees",
 		"phases": "agrees", "tail": "agrees", "line-work": "agrees", "movement": "agrees", "faults": "illustration",
 	}, measurePaper(t))
 }
