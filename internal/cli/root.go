@@ -119,6 +119,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		c.complete(cmd)
 		root.AddCommand(cmd)
 	}
+	refuseUnknownHelp(root)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -141,6 +142,16 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		return statusUsage
 	}
 	return statusInfrastructure
+}
+
+// refuseUnknownHelp makes an error of what cobra would print itself, password and all.
+func refuseUnknownHelp(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"}) // it has just been added
+	help.Args = func(_ *cobra.Command, topic []string) error {
+		_, _, err := root.Find(topic)
+		return err
+	}
 }
 
 func usage(format string, args ...any) error { return run.Bad(fmt.Errorf(format, args...)) }

@@ -13,7 +13,7 @@ func TestAURLInTheWrongPlaceKeepsItsSecret(t *testing.T) {
 	} {
 		for _, args := range [][]string{
 			{url}, {"host", url}, {"broker", url}, {"run", url}, {"run", "line", url}, {"run", "-n", url}, {"host", "-nats=" + url},
-			{"trace", url}, {"verify", url}, {"run", "--adversary", url}, {"run", "--metrics", url}, {"health", url},
+			{"trace", url}, {"verify", url}, {"run", "--adversary", url}, {"run", "--metrics", url}, {"health", url}, {"help", url},
 		} {
 			out := invoke(t, "", args...)
 			assert.Equal(t, statusUsage, out.status, args)
