@@ -122,8 +122,8 @@ func TestNATSUnfitHostsAreRefusedByName(t *testing.T) {
 	config.NATS.Wait = 2 * time.Second
 	_, err := run.Run(t.Context(), config)
 	for _, says := range []string{
-		"found 1 of 2 hosts", `host "bare" is refused: this program does not have the algorithm "line"`,
-		`host "other" is refused: the algorithm "line" of this program has other memories`, `host "future" is refused: it speaks protocol version 99`,
+		"found 1 of 2 hosts", `host "bare" is refused: it says: this program does not have the algorithm "line"`,
+		`host "other" is refused: it says: the algorithm "line" of this program has other memories`, `host "future" is refused: it speaks protocol version 99`,
 	} {
 		assert.ErrorContains(t, err, says)
 	}

@@ -43,7 +43,7 @@ func TestNATSAHostOnAnotherBuildIsRefusedByName(t *testing.T) {
 	config := c.config(3, 1, 1)
 	config.Program, config.Relaxed, config.NATS.Wait = build(6, halt), true, 2*time.Second
 	_, err := run.Run(t.Context(), config)
-	assert.ErrorContains(t, err, `host "old" is refused: the algorithm "count" of this program behaves otherwise`)
+	assert.ErrorContains(t, err, `host "old" is refused: it says: the algorithm "count" of this program behaves otherwise`)
 	c.host("up to date", config.Program)
 	config.NATS.Wait = time.Minute
 	assert.EqualValues(t, 3*7, pass(t, config).Actions)

@@ -135,7 +135,10 @@ func cause(p *pb.Presence) string {
 	if p.Protocol != Protocol {
 		return fmt.Sprintf("it speaks protocol version %d, and this program version %d", p.Protocol, Protocol)
 	}
-	return p.Refusal
+	if p.Refusal != "" {
+		return "it says: " + p.Refusal
+	}
+	return ""
 }
 
 // shortage says why there are too few hosts. connected is when the last call went out.

@@ -291,7 +291,7 @@ func TestHostsThatAreRefusedAreNamed(t *testing.T) {
 	}()
 	_, err = Open(expiring{ctx}, o, []byte("new terms"))
 	assert.ErrorContains(t, err, "found 0 of 1 hosts")
-	assert.ErrorContains(t, err, `host "old" is refused: its version of amoebot takes no searches; host "other" is refused: it does not know "new terms"`)
+	assert.ErrorContains(t, err, `host "old" is refused: it says: this version of amoebot takes no searches; host "other" is refused: it says: it does not know "new terms"`)
 }
 
 func TestAServerSaysWhatItLacks(t *testing.T) {

@@ -70,7 +70,7 @@ func (q *Queue) answered(m *nats.Msg) {
 	if data, ok := bytes.CutPrefix(m.Data, mark); ok {
 		_ = json.Unmarshal(data, &p) // then it has no ID
 	} else if old := new(pb.Presence); old.UnmarshalVT(m.Data) == nil {
-		p = presence{ID: old.Id, Name: old.Name, Refusal: "its version of amoebot takes no searches"}
+		p = presence{ID: old.Id, Name: old.Name, Refusal: "this version of amoebot takes no searches"}
 	}
 	if p.ID == "" {
 		return
@@ -106,7 +106,7 @@ func (q *Queue) shortage() error {
 	var refusals []string
 	for _, h := range q.roster.hosts {
 		if h.Refusal != "" {
-			refusals = append(refusals, fmt.Sprintf("host %q is refused: %s", h.Name, h.Refusal))
+			refusals = append(refusals, fmt.Sprintf("host %q is refused: it says: %s", h.Name, h.Refusal))
 		}
 	}
 	if slices.Sort(refusals); refusals == nil {
