@@ -32,6 +32,7 @@ func (c *course) runHere(ctx context.Context) (out engine.Outcome, err error) {
 		return out, err
 	}
 	defer conn.Close()
+	defer engine.CollectRarely()() // the client and the server allocate for each message
 	h, here := newHub(c), new(host)
 	here.populate(ctx, h.plan, link.New(conn, h.linkConfig(1, here.deliver, h.failed)), c.job.Actors(), c.job.Adversaries, c.job.Observer.World.Spawn)
 	defer here.stop()

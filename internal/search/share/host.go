@@ -11,9 +11,9 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/guard"
+	"github.com/amoebot-emu/amoebot/internal/engine"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/behaviour"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats/queue"
-	"github.com/amoebot-emu/amoebot/internal/search/parallel"
 	pb "github.com/amoebot-emu/amoebot/proto"
 )
 
@@ -45,7 +45,7 @@ func Accept(name string, programs []*action.Program, kinds ...Hosted) queue.Acce
 		if kind < 0 {
 			return nil, fmt.Errorf("this program takes no part in %q", t.Kind)
 		}
-		context.AfterFunc(ctx, parallel.CollectRarely())
+		context.AfterFunc(ctx, engine.CollectRarely())
 		g := guest{warn: warn}
 		for _, trial := range slices.Backward(t.Programs) { // to end on the search's own
 			g.signature = new(pb.Algorithm)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
 	"github.com/amoebot-emu/amoebot/internal/core/observer"
+	"github.com/amoebot-emu/amoebot/internal/engine"
 	"github.com/amoebot-emu/amoebot/internal/engine/adversary"
 	"github.com/amoebot-emu/amoebot/internal/engine/nats"
 	"github.com/amoebot-emu/amoebot/internal/run"
@@ -135,7 +136,7 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer parallel.CollectRarely()()
+	defer engine.CollectRarely()()
 	began := time.Now()
 	each(func(a attempt) bool {
 		if err = a.err; err != nil {

@@ -15,8 +15,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/amoebot-emu/amoebot/internal/core/action"
+	"github.com/amoebot-emu/amoebot/internal/engine"
 	"github.com/amoebot-emu/amoebot/internal/run"
-	"github.com/amoebot-emu/amoebot/internal/search/parallel"
 	"github.com/amoebot-emu/amoebot/internal/search/share"
 )
 
@@ -133,7 +133,7 @@ func Run(ctx context.Context, s Subject, p Plan) (*Table, error) {
 			}
 		}
 	}
-	defer parallel.CollectRarely()()
+	defer engine.CollectRarely()()
 	t.Rows = make([]Row, len(t.Sizes)*ofEachSize)
 	var err error
 	if p.Hosts != nil {
