@@ -142,27 +142,11 @@ func TestAHostThatLacksAnInvariantTakesNoPartInASearch(t *testing.T) {
 	}
 }
 
-// No trial can tell these two apart, as with a change to a rare case.
-func TestAHostBuiltFromOtherSourceTakesNoPartInASearch(t *testing.T) {
+func TestTheResultSaysThatAnotherBuildHasWorkedOnIt(t *testing.T) {
 	t.Parallel()
 	other := filepath.Join(t.TempDir(), "amoebot")
 	// A file that this process writes may be held open by any child that is starting.
 	require.NoError(t, exec.Command("sh", "-c", `cp "$0" "$1" && echo >> "$1"`, binary(t), other).Run())
-	f := newFarm(t, other, startBroker(t).url(), 1)
-	f.program = binary(t)
-	search := f.start(1, "stress erosion -n 2 --runs 3")
-	search.says(`refused a host" host=h1 .*its source differs`)
-	f.addHost()
-	assert.Equal(t, statusOK, search.status(), "%s", &search.stderr)
-	assert.NotContains(t, f.hosts[0].stderr.String(), "search begins")
-}
-
-func TestTheResultSaysThatAnotherBuildHasWorkedOnIt(t *testing.T) {
-	t.Parallel()
-	other := filepath.Join(t.TempDir(), "amoebot")
-	// The flags of binary in another order are another way to build.
-	out, err := exec.Command("go", "build", "-ldflags", "-w -s", "-o", other, "../../cmd/amoebot").CombinedOutput()
-	require.NoError(t, err, "%s", out)
 	f := newFarm(t, other, startBroker(t).url(), 1)
 	f.program = binary(t)
 	for _, line := range []string{"stress --runs 3", "sweep --runs 3", "check"} {

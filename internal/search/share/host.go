@@ -35,7 +35,7 @@ type guest struct {
 
 // Accept returns the side of the named host in these kinds of search.
 func Accept(name string, programs []*action.Program, kinds ...Hosted) queue.Accept {
-	matcher, own := new(behaviour.Matcher), ownBuild()
+	matcher, build := new(behaviour.Matcher), thisBuild()
 	return func(ctx context.Context, data []byte, warn func(string)) ([]queue.Do, error) {
 		var t terms
 		if err := readStrictly(data, &t); err != nil {
@@ -57,11 +57,8 @@ func Accept(name string, programs []*action.Program, kinds ...Hosted) queue.Acce
 			}
 			g.base = programs[slices.IndexFunc(programs, func(p *action.Program) bool { return p.Name == g.signature.Name })]
 		}
-		if own().stale(t.Build) {
-			return nil, errStale
-		}
 		const doubt = "it behaves alike in short trials, but a rare difference would change the result"
-		other := own().File != t.Build.File
+		other := build.sum() != t.Build
 		if other && g.base != nil { // a search without a program has no Watch
 			g.caveats = []guard.Warning{{Cause: "build", Text: fmt.Sprintf("another build of the program, such as that of host %q, has done part of this search; %s", name, doubt)}}
 		}

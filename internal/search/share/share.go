@@ -39,7 +39,7 @@ type terms struct {
 	// Programs are the search's own, and then the variants that a host must have too.
 	Programs  []trial
 	Repeating bool
-	Build     build
+	Build     string
 }
 
 // trial is a program, how it behaves, and what it claims.
@@ -67,7 +67,7 @@ type Search[J, R any] struct {
 
 // Open waits for hosts on which p, and any variants of it, behave as they do here. Close the result.
 func (k Kind[S, J, R]) Open(ctx context.Context, hosts Hosts, settings S, p *action.Program, variants ...*action.Program) (s *Search[J, R], err error) {
-	t := terms{Kind: k.Name, Build: ownBuild()()}
+	t := terms{Kind: k.Name, Build: thisBuild().sum()}
 	if t.Settings, err = json.Marshal(settings); err != nil {
 		return nil, err
 	}
