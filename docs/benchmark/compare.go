@@ -30,6 +30,10 @@ func duels() (list []duel) {
 // compare prints how much faster this program is than that of a commit. Machines
 // drift, so the two take turns, and only ratios are shown.
 func compare(self, commit string, pairs int, chosen *regexp.Regexp) error {
+	list := slices.DeleteFunc(duels(), func(d duel) bool { return !chosen.MatchString(d.ours.String()) })
+	if len(list) == 0 {
+		return errNoRow
+	}
 	dir, err := os.MkdirTemp("", "amoebot-bench-")
 	if err != nil {
 		return err
@@ -42,10 +46,7 @@ func compare(self, commit string, pairs int, chosen *regexp.Regexp) error {
 	fmt.Printf("Times as fast as %s: the ratio of the medians of %d runs each, then the least and the greatest of a pair\n\n", commit, pairs)
 	fmt.Println("| Job | Engine | n | Whole job | An action | Messages, as a share of theirs |")
 	fmt.Println("|---|---|--:|--:|--:|--:|")
-	for _, d := range duels() {
-		if !chosen.MatchString(d.ours.String()) {
-			continue
-		}
+	for _, d := range list {
 		var ours, theirs []figures
 		for range pairs {
 			a, err := d.ours.measure(self)
@@ -65,14 +66,17 @@ func compare(self, commit string, pairs int, chosen *regexp.Regexp) error {
 
 func (d duel) print(ours, theirs []figures) {
 	var whole, messages string
+	name := d.ours.Name
 	if d.ours == d.theirs {
 		whole = ratio(theirs, ours, func(f figures) float64 { return f.Seconds })
+	} else {
+		name += ", against their " + d.theirs.Name
 	}
 	if d.ours.Engine != "model" {
 		messages = ratio(ours, theirs, func(f figures) float64 { return f.Messages })
 	}
 	perAction := ratio(theirs, ours, func(f figures) float64 { return f.Seconds / f.Actions })
-	fmt.Printf("| %s | %s | %d | %s | %s | %s |\n", d.ours.Name, d.ours.Engine, d.ours.N, whole, perAction, messages)
+	fmt.Printf("| %s | %s | %d | %s | %s | %s |\n", name, d.ours.Engine, d.ours.N, whole, perAction, messages)
 }
 
 func ratio(above, below []figures, value func(figures) float64) string {
@@ -99,7 +103,7 @@ func build(commit, dir string) (program string, err error) {
 	}
 	hash, err := command(".", "git", "rev-parse", "--verify", "--end-of-options", commit+"^{commit}")
 	if err != nil {
-		return "", err
+		return "", fmt.Errorf("there is no commit %q: %w", commit, err)
 	}
 	if _, err := command(tree, "git", "checkout", "--detach", hash); err != nil {
 		return "", err

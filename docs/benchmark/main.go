@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -12,12 +13,15 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/pprof"
+	"slices"
 
 	"github.com/amoebot-emu/amoebot/internal/run"
 )
 
 // lineActions cuts a line of 10,000 short; the whole has 55 million.
 const lineActions = 1_500_000
+
+var errNoRow = errors.New("-only matches no row; their names are like election/sim/1000")
 
 func jobs(large bool) []job {
 	list := []job{{Name: "relay", Engine: "nats", N: 1000, Runs: 4}}
@@ -39,7 +43,7 @@ func main() {
 	large := flag.Bool("large", false, "add the elections among 100,000 and 1,000,000, and the whole line of 10,000")
 	only := flag.String("only", "", "measure only the rows, as job/engine/n, that match this `regexp`")
 	crossing := flag.Bool("traffic", false, "count instead where messages go on 10 and on 100 hosts")
-	child := flag.String("job", "", "run one job in this process (used by the command itself)")
+	child := flag.String("job", "", "run one job, given as `JSON`, in this process")
 	against := flag.String("against", "", "compare instead with this `commit`, in alternating runs")
 	pairs := flag.Int("pairs", 7, "how many runs of each program -against makes")
 	profile := flag.String("cpuprofile", "", "with -job, write a profile to `file`")
@@ -49,6 +53,8 @@ func main() {
 	err := cmp.Or(err1, err2)
 	switch {
 	case err != nil:
+	case flag.NArg() > 0:
+		err = fmt.Errorf("it takes only flags, and not %q", flag.Arg(0))
 	case *child != "":
 		err = runChild(*child, *profile)
 	case *crossing:
@@ -87,6 +93,9 @@ func runChild(description, profile string) error {
 }
 
 func printTable(self string, list []job, chosen *regexp.Regexp) error {
+	if !slices.ContainsFunc(list, func(j job) bool { return chosen.MatchString(j.String()) }) {
+		return errNoRow
+	}
 	fmt.Printf("%s %s/%s, %d cores; means of the runs\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0))
 	fmt.Println("| Job | Engine | n | Runs | Actions | Messages | Seconds | µs an action | Messages an action | Rate, of the relay's | Allocations an action | Peak MB | Rounds/L (highest), or work/n² |")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
